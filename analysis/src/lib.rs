@@ -1,0 +1,1 @@
+//! Abstract interpretation of Fencepost's SSA form.

@@ -1,0 +1,1 @@
+//! Native code for Fencepost's SSA form, through Cranelift.

@@ -1,0 +1,1 @@
+//! Fencepost's SSA form with explicit checks.

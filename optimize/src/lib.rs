@@ -1,0 +1,1 @@
+//! Fencepost's check removal and mid-end.

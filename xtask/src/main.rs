@@ -1,0 +1,3 @@
+//! Benchmarks and long campaigns.
+
+fn main() {}
