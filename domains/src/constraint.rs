@@ -1,0 +1,94 @@
+//! The statements about variables that domains take in and give out.
+
+use std::fmt;
+
+use crate::{LinExpr, Var};
+
+/// A condition on integer variables.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Constraint {
+    /// `e >= 0`.
+    NonNegative(LinExpr),
+    /// `e == 0`.
+    Zero(LinExpr),
+    /// `e != 0`.
+    NonZero(LinExpr),
+    /// `e` is a multiple of the modulus, which is at least 2.
+    Multiple(LinExpr, i128),
+    /// The variable has one of these values.
+    OneOf(Var, Vec<i128>),
+    /// `var & mask == value`, in two's complement.
+    Bits {
+        /// The variable.
+        var: Var,
+        /// Which bits are known.
+        mask: i128,
+        /// What those bits are.
+        value: i128,
+    },
+}
+
+impl Constraint {
+    /// `lhs <= rhs`.
+    pub fn at_most(lhs: &LinExpr, rhs: &LinExpr) -> Option<Self> {
+        rhs.minus(lhs).map(Self::NonNegative)
+    }
+
+    /// `lhs < rhs`.
+    pub fn below(lhs: &LinExpr, rhs: &LinExpr) -> Option<Self> {
+        rhs.minus(lhs)?.shifted(-1).map(Self::NonNegative)
+    }
+
+    /// `lhs == rhs`.
+    pub fn equal(lhs: &LinExpr, rhs: &LinExpr) -> Option<Self> {
+        lhs.minus(rhs).map(Self::Zero)
+    }
+
+    /// The opposite condition, if one constraint can say it.
+    pub fn negated(&self) -> Option<Self> {
+        match self {
+            Self::NonNegative(e) => e.negated().shifted(-1).map(Self::NonNegative),
+            Self::Zero(e) => Some(Self::NonZero(e.clone())),
+            Self::NonZero(e) => Some(Self::Zero(e.clone())),
+            Self::Multiple(e, 2) => Some(Self::Multiple(e.shifted(1)?, 2)),
+            Self::Multiple(..) | Self::OneOf(..) | Self::Bits { .. } => None,
+        }
+    }
+
+    /// The variables that the condition is about.
+    pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
+        let (expr, var) = match self {
+            Self::NonNegative(e) | Self::Zero(e) | Self::NonZero(e) | Self::Multiple(e, _) => {
+                (Some(e), None)
+            }
+            Self::OneOf(var, _) | Self::Bits { var, .. } => (None, Some(*var)),
+        };
+        expr.into_iter().flat_map(LinExpr::vars).chain(var)
+    }
+
+    /// Whether the condition holds at a point, or `None` if evaluating it overflows.
+    pub fn holds_at(&self, mut value_of: impl FnMut(Var) -> i128) -> Option<bool> {
+        Some(match self {
+            Self::NonNegative(e) => e.evaluate(value_of)? >= 0,
+            Self::Zero(e) => e.evaluate(value_of)? == 0,
+            Self::NonZero(e) => e.evaluate(value_of)? != 0,
+            Self::Multiple(e, modulus) => e.evaluate(value_of)?.checked_rem(*modulus)? == 0,
+            Self::OneOf(var, values) => values.contains(&value_of(*var)),
+            Self::Bits { var, mask, value } => value_of(*var) & mask == *value,
+        })
+    }
+}
+
+impl fmt::Display for Constraint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::NonNegative(e) => write!(f, "{e} >= 0"),
+            Self::Zero(e) => write!(f, "{e} == 0"),
+            Self::NonZero(e) => write!(f, "{e} != 0"),
+            Self::Multiple(e, modulus) => write!(f, "({e}) % {modulus} == 0"),
+            Self::OneOf(var, values) => write!(f, "{var} in {values:?}"),
+            Self::Bits { var, mask, value } => write!(f, "{var} & {mask:#x} == {value:#x}"),
+        }
+    }
+}
