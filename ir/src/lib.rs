@@ -32,7 +32,9 @@ mod function;
 mod module;
 mod op;
 mod ssa;
+mod text;
 mod types;
+mod verify;
 
 pub use builder::Builder;
 pub use builtin::{Builtin, MathFunction, Stream};
@@ -44,4 +46,6 @@ pub use function::{Block, BlockData, Function, Inst, Target, Terminator, Value, 
 pub use module::{FuncId, Global, GlobalId, Module, Relocation};
 pub use op::{Address, BinaryOp, Comparison, Contents, Lifetime, Op, UnaryOp, Wrap};
 pub use ssa::{Variable, Variables};
+pub use text::{FunctionText, ParseError, parse, parse_file};
 pub use types::Type;
+pub use verify::{VerifyError, verify};
