@@ -25,10 +25,15 @@
 
 mod builder;
 mod builtin;
+mod calls;
 mod cfg;
 mod check;
+mod definitions;
 mod dominators;
 mod function;
+mod inline;
+mod loops;
+pub mod memory;
 mod module;
 mod op;
 mod ssa;
@@ -38,11 +43,15 @@ mod verify;
 
 pub use builder::Builder;
 pub use builtin::{Builtin, MathFunction, Stream};
+pub use calls::CallGraph;
 pub use cfg::{Cfg, Edge};
 pub use check::{BranchId, BranchSite, Check, CheckKind, FileId, Position, Site, SiteId};
 pub use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+pub use definitions::{Definitions, Point};
 pub use dominators::Dominators;
 pub use function::{Block, BlockData, Function, Inst, Target, Terminator, Value, ValueData};
+pub use inline::{Frame, Inlined};
+pub use loops::{Loop, LoopId, Loops};
 pub use module::{FuncId, Global, GlobalId, Module, Relocation};
 pub use op::{Address, BinaryOp, Comparison, Contents, Lifetime, Op, UnaryOp, Wrap};
 pub use ssa::{Variable, Variables};

@@ -2,7 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 
-use crate::{BranchId, BranchSite, Contents, FileId, Function, Site, SiteId};
+use crate::{BranchId, BranchSite, Contents, FileId, Function, Site, SiteId, Type};
 
 /// A function of a module.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,6 +73,21 @@ impl Global {
     pub fn new(name: String, size: u64) -> Self {
         let (bytes, relocations) = (Vec::new(), Vec::new());
         Self { name, size, bytes, contents: Contents::Zero, relocations, is_public: false }
+    }
+
+    /// The integer that a load of type `ty` at `offset` gives at the start, if that is known.
+    pub fn integer_at(&self, offset: usize, ty: Type) -> Option<i128> {
+        let (_, greatest) = ty.limits()?;
+        let places = offset..offset.checked_add(ty.bytes() as usize)?;
+        let overlaps = |pointer: &Relocation| {
+            pointer.at < places.end as u64 && (offset as u64) < pointer.at.saturating_add(8)
+        };
+        if self.contents != Contents::Zero || self.relocations.iter().any(overlaps) {
+            return None;
+        }
+        let bytes = places.rev().map(|place| self.bytes.get(place).copied().unwrap_or(0));
+        let bits = bytes.fold(0, |bits, byte| bits << 8 | i128::from(byte));
+        Some(if bits > greatest { bits - (1 << ty.bits()) } else { bits })
     }
 }
 
