@@ -11,6 +11,7 @@ mod domain;
 mod interval;
 mod linear;
 mod operator;
+mod relational;
 
 pub use congruence::Congruence;
 pub use constraint::Constraint;
@@ -19,3 +20,4 @@ pub use domain::Domain;
 pub use interval::Interval;
 pub use linear::{LinExpr, Var};
 pub use operator::Operator;
+pub use relational::Simplex;

@@ -1,0 +1,52 @@
+//! Arithmetic on `i128` that is quick for small numbers, and rounding of linear constraints.
+
+use num_integer::Integer;
+
+use crate::LinExpr;
+
+/// `a · b`, or `None` if it overflows.
+#[inline]
+pub(super) fn product(a: i128, b: i128) -> Option<i128> {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (Ok(a), Ok(b)) => Some(i128::from(a) * i128::from(b)),
+        _ => a.checked_mul(b),
+    }
+}
+
+/// `a / b` rounded down, for a positive `b`.
+#[inline]
+pub(super) fn quotient(a: i128, b: i128) -> i128 {
+    match (i64::try_from(a), i64::try_from(b)) {
+        (_, Ok(1)) => a,
+        (Ok(a), Ok(b)) => a.div_euclid(b).into(),
+        _ => a.div_euclid(b),
+    }
+}
+
+/// The greatest common divisor, or 1 in the place of 2¹²⁷, which does not fit.
+#[inline]
+pub(super) fn gcd(a: i128, b: i128) -> i128 {
+    let (a, b) = (a.unsigned_abs(), b.unsigned_abs());
+    match (u64::try_from(a), u64::try_from(b)) {
+        (Ok(1), _) | (_, Ok(1)) => 1,
+        (Ok(a), Ok(b)) => a.gcd(&b).into(),
+        _ => a.gcd(&b).try_into().unwrap_or(1),
+    }
+}
+
+/// The greatest common divisor of all `numbers`; zero if all are zero.
+pub(super) fn common_divisor(numbers: impl IntoIterator<Item = i128>) -> i128 {
+    let mut divisor = 0;
+    for number in numbers {
+        divisor = gcd(divisor, number);
+        if divisor == 1 {
+            break;
+        }
+    }
+    divisor
+}
+
+/// The greatest common divisor of the coefficients; zero for a constant.
+pub(super) fn content(expr: &LinExpr) -> i128 {
+    common_divisor(expr.terms().iter().map(|term| term.1))
+}

@@ -1,0 +1,6 @@
+//! Domains that relate variables to one another, and the exact arithmetic under them.
+
+mod integer;
+mod simplex;
+
+pub use simplex::Simplex;

@@ -1,0 +1,212 @@
+//! An exact, incremental simplex with bounded variables (Dutertre and de Moura, 2006).
+//!
+//! It solves over the rationals. Since variables are integers, each assumption is divided by the
+//! common divisor of its coefficients and each answer is rounded inwards.
+
+mod rational;
+mod tableau;
+
+use smallvec::SmallVec;
+
+use self::rational::Rational;
+use self::tableau::{Ascent, Bound, Feasibility, Side, Tableau};
+use super::integer::{common_divisor, content, product, quotient};
+use crate::{Budget, Interval, LinExpr, Var};
+
+/// A conjunction of linear inequalities, which answers each question from where the last one ended.
+///
+/// Assumptions are numbered from zero in the order given. When the budget runs out, the answers
+/// become weaker and stay true.
+///
+/// ```
+/// use fencepost_domains::{Budget, Interval, LinExpr, Simplex, Var};
+///
+/// let (i, n) = (Var(0), Var(1));
+/// let row = |terms: &[(Var, i128)], constant| LinExpr::new(terms.to_vec(), constant).unwrap();
+/// let facts = [row(&[(i, 1)], 0), row(&[(n, 1), (i, -2)], -1), row(&[(n, -1)], 10)];
+/// let mut simplex = Simplex::new(&facts, &Budget::default());
+/// assert_eq!(simplex.bounds(&i.into()), Some(Interval::between(0, 4)));
+/// assert_eq!(simplex.proof(&row(&[(n, 1)], -1)), Some(vec![0, 1]));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Simplex {
+    tableau: Tableau,
+    /// The unknown that stands for each variable, sorted by variable.
+    unknowns: Vec<(Var, usize)>,
+    assumptions: Vec<Effect>,
+    feasibility: Feasibility,
+    budget: Budget,
+}
+
+/// What an assumption did to the tableau.
+#[derive(Clone, Debug)]
+enum Effect {
+    /// Nothing: it is trivial, or no stronger than an earlier bound.
+    Implied,
+    /// Nothing: it is false alone, or together with the assumption of this number.
+    Clashed(Option<usize>),
+    /// It replaced a bound.
+    Bounded { unknown: usize, side: Side, previous: Option<Bound> },
+}
+
+type Terms = SmallVec<[(usize, i128); 8]>;
+
+impl Simplex {
+    /// The system in which each of `rows` is at least zero.
+    pub fn new<'a>(rows: impl IntoIterator<Item = &'a LinExpr>, budget: &Budget) -> Self {
+        let mut simplex = Self {
+            tableau: Tableau::default(),
+            unknowns: Vec::new(),
+            assumptions: Vec::new(),
+            feasibility: Feasibility::Feasible,
+            budget: budget.clone(),
+        };
+        let rows: Vec<_> = rows.into_iter().collect();
+        // Columns come first, so that no row has to grow.
+        for var in rows.iter().flat_map(|row| row.vars()) {
+            simplex.intern(var);
+        }
+        for row in rows {
+            simplex.assume(row);
+        }
+        simplex
+    }
+
+    /// Adds `row >= 0`, and returns its number.
+    pub fn assume(&mut self, row: &LinExpr) -> usize {
+        self.budget.spend(1 + self.unknowns.len() as u64 / 8);
+        let number = self.assumptions.len();
+        let effect = self.impose(row, number);
+        self.assumptions.push(effect);
+        self.feasibility = Feasibility::Undecided;
+        number
+    }
+
+    /// Takes back the assumption numbered `first`, and all later ones.
+    pub fn retract_from(&mut self, first: usize) {
+        for effect in self.assumptions.drain(first.min(self.assumptions.len())..).rev() {
+            if let Effect::Bounded { unknown, side, previous } = effect {
+                self.tableau.set_bound(unknown, side, previous);
+            }
+        }
+        self.feasibility = Feasibility::Undecided;
+    }
+
+    /// The numbers, in order, of some assumptions that no integers satisfy together.
+    pub fn contradiction(&mut self) -> Option<Vec<usize>> {
+        match self.solve() {
+            Feasibility::Infeasible(reasons) => Some(in_order(reasons.clone())),
+            Feasibility::Feasible | Feasibility::Undecided => None,
+        }
+    }
+
+    /// The numbers, in order, of some assumptions that imply `goal >= 0`.
+    pub fn proof(&mut self, goal: &LinExpr) -> Option<Vec<usize>> {
+        if goal.as_constant().is_some_and(|value| value >= 0) {
+            return Some(Vec::new());
+        }
+        self.contradiction().or_else(|| {
+            let (peak, reasons) = self.climb(goal.negated().terms(), Tableau::peak_reasons)?;
+            (peak <= goal.offset()).then(|| in_order(reasons))
+        })
+    }
+
+    /// Bounds on `expr`; `None` only if there is a contradiction.
+    pub fn bounds(&mut self, expr: &LinExpr) -> Option<Interval> {
+        if self.is_infeasible() {
+            return None;
+        }
+        let lo = self.maximum(expr.negated().terms()).and_then(|m| expr.offset().checked_sub(m));
+        let hi = self.maximum(expr.terms()).and_then(|m| expr.offset().checked_add(m));
+        Interval::new(lo, hi)
+    }
+
+    pub(super) fn is_infeasible(&mut self) -> bool {
+        matches!(self.solve(), Feasibility::Infeasible(_))
+    }
+
+    /// An upper bound on the sum of `terms`.
+    pub(super) fn maximum(&mut self, terms: &[(Var, i128)]) -> Option<i128> {
+        self.climb(terms, |_| ()).map(|(peak, ())| peak)
+    }
+
+    /// The rounded maximum of the sum of `terms`, and what `inspect` sees of the tableau there.
+    fn climb<T>(
+        &mut self,
+        terms: &[(Var, i128)],
+        inspect: impl FnOnce(&Tableau) -> T,
+    ) -> Option<(i128, T)> {
+        let divisor = common_divisor(terms.iter().map(|term| term.1)).max(1);
+        let term = |&(var, a): &(Var, i128)| Some((self.unknown(var)?, quotient(a, divisor)));
+        let terms: Terms = terms.iter().map(term).collect::<Option<_>>()?;
+        if !matches!(self.solve(), Feasibility::Feasible) {
+            return None;
+        }
+        self.budget.spend(2 + terms.len() as u64);
+        self.tableau.add_sum(&terms);
+        let peak = match self.tableau.ascend(None, &self.budget) {
+            Ascent::Peak(peak) => Some((peak, inspect(&self.tableau))),
+            Ascent::Unstopped => None,
+        };
+        self.tableau.pop_sum();
+        let (peak, seen) = peak?;
+        Some((product(peak.floor()?, divisor)?, seen))
+    }
+
+    fn solve(&mut self) -> &Feasibility {
+        if matches!(self.feasibility, Feasibility::Undecided) {
+            let clash = self.assumptions.iter().enumerate().find_map(|(number, effect)| {
+                let Effect::Clashed(other) = effect else { return None };
+                Some(other.iter().copied().chain([number]).collect())
+            });
+            self.feasibility =
+                clash.map_or_else(|| self.tableau.solve(&self.budget), Feasibility::Infeasible);
+        }
+        &self.feasibility
+    }
+
+    /// Turns `row >= 0` into a bound on a variable, or on a new unknown for its terms.
+    fn impose(&mut self, row: &LinExpr, reason: usize) -> Effect {
+        let divisor = content(row);
+        if divisor == 0 {
+            return if row.offset() >= 0 { Effect::Implied } else { Effect::Clashed(None) };
+        }
+        let offset = Rational::from(quotient(row.offset(), divisor));
+        let terms: Terms =
+            row.terms().iter().map(|&(var, a)| (self.intern(var), quotient(a, divisor))).collect();
+        let (unknown, side, value) = match *terms {
+            [(unknown, 1)] => (unknown, Side::Lower, -&offset),
+            [(unknown, _)] => (unknown, Side::Upper, offset),
+            _ => (self.tableau.add_sum(&terms), Side::Lower, -&offset),
+        };
+        let bound = |side| self.tableau.bound(unknown, side);
+        if bound(side).is_some_and(|old| !side.is_beyond(&old.value, &value)) {
+            return Effect::Implied;
+        }
+        if let Some(other) = bound(side.opposite())
+            && side.is_beyond(&other.value, &value)
+        {
+            return Effect::Clashed(Some(other.reason));
+        }
+        let previous = self.tableau.set_bound(unknown, side, Some(Bound { value, reason }));
+        Effect::Bounded { unknown, side, previous }
+    }
+
+    fn unknown(&self, var: Var) -> Option<usize> {
+        let position = self.unknowns.binary_search_by_key(&var, |entry| entry.0).ok()?;
+        Some(self.unknowns[position].1)
+    }
+
+    fn intern(&mut self, var: Var) -> usize {
+        let position = self.unknowns.partition_point(|entry| entry.0 < var);
+        if self.unknowns.get(position).is_none_or(|entry| entry.0 != var) {
+            self.unknowns.insert(position, (var, self.tableau.add_free()));
+        }
+        self.unknowns[position].1
+    }
+}
+
+fn in_order(mut numbers: Vec<usize>) -> Vec<usize> {
+    numbers.sort_unstable();
+    numbers
+}
