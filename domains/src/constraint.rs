@@ -30,6 +30,11 @@ pub enum Constraint {
 }
 
 impl Constraint {
+    /// A condition that never holds.
+    pub fn never() -> Self {
+        Self::NonNegative((-1).into())
+    }
+
     /// `lhs <= rhs`.
     pub fn at_most(lhs: &LinExpr, rhs: &LinExpr) -> Option<Self> {
         rhs.minus(lhs).map(Self::NonNegative)

@@ -81,6 +81,18 @@ pub trait Domain: Clone + Debug + 'static {
         let _ = (branch, side);
     }
 
+    /// Whether [`Domain::take_branch`] does anything, so that it is worth passing on.
+    fn follows_branches(&self) -> bool {
+        false
+    }
+
+    /// What a product should tell its other domains about `var`, beyond its bounds and its
+    /// congruence. This is asked after every operation, so it must be cheap.
+    fn exports(&self, var: Var) -> Vec<Constraint> {
+        let _ = var;
+        Vec::new()
+    }
+
     /// Keeps the members in which `expr` is within `range`.
     fn assume_within(&mut self, expr: &LinExpr, range: Interval) {
         let above = range.lo().and_then(|lo| expr.shifted(lo.checked_neg()?));
@@ -97,6 +109,12 @@ pub trait Domain: Clone + Debug + 'static {
             rest.assume(&opposite);
             rest.is_bottom()
         };
-        self.is_bottom() || constraint.negated().is_some_and(excludes)
+        let divisible = || match constraint {
+            Constraint::Multiple(expr, modulus) => {
+                self.congruence(expr).is_within(Congruence::new(*modulus, 0))
+            }
+            _ => false,
+        };
+        self.is_bottom() || divisible() || constraint.negated().is_some_and(excludes)
     }
 }

@@ -1,5 +1,7 @@
 //! Intervals of integers (Cousot and Cousot, 1977).
 
+mod operators;
+
 use std::fmt;
 
 /// A non-empty range of integers, where an absent end is infinite.
@@ -86,7 +88,8 @@ impl Interval {
         let scale = |end: Option<i128>| end?.checked_mul(factor);
         match factor {
             0 => Self::point(0),
-            1.. => Self { lo: scale(self.lo), hi: scale(self.hi) },
+            1 => self,
+            2.. => Self { lo: scale(self.lo), hi: scale(self.hi) },
             _ => Self { lo: scale(self.hi), hi: scale(self.lo) },
         }
     }
