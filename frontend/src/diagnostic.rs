@@ -31,6 +31,39 @@ impl Diagnostic {
     }
 }
 
+/// The error for a character that starts no token, which names it if it may be hard to see.
+pub(crate) fn stray_character(span: Span, character: char) -> Diagnostic {
+    let (name, meant) = match character {
+        '“' | '”' | '„' | '‟' | '«' | '»' | '″' => {
+            ("typographic double quote", Some("`\"`"))
+        }
+        '‘' | '’' | '‚' | '‛' | '′' | '´' => ("typographic single quote", Some("`'`")),
+        '\u{A0}' | '\u{2007}' | '\u{202F}' => ("no-break space", Some("an ordinary space")),
+        '\u{2000}'..='\u{200A}' | '\u{3000}' => ("typographic space", Some("an ordinary space")),
+        '\u{200B}'..='\u{200D}' | '\u{2060}' => ("zero-width character", None),
+        '‐'..='―' => ("typographic dash", Some("`-`")),
+        '−' => ("typographic minus sign", Some("`-`")),
+        '…' => ("typographic ellipsis", Some("`...`")),
+        '×' => ("multiplication sign", Some("`*`")),
+        '\u{FF01}'..='\u{FF5E}' => ("full-width character", Some("its ASCII form")),
+        '\u{AD}' => ("soft hyphen", None),
+        '\u{FEFF}' => ("byte-order mark", None),
+        '\0' => ("null character", None),
+        _ if character.is_control() => ("control character", None),
+        _ => ("character", None),
+    };
+    let shown = if character.is_control() { String::new() } else { format!(" `{character}`") };
+    let code = format!(" (U+{:04X})", u32::from(character));
+    let code = if character.is_ascii_graphic() { "" } else { &code };
+    let error = Diagnostic::new(span, format!("unexpected {name}{shown}{code}"));
+    meant.iter().fold(error, |error, meant| error.with_note(format!("write {meant} instead")))
+}
+
+/// The error for `what`, in the plural, past [`limits::NESTING`].
+pub(crate) fn too_deep(span: Span, what: &str) -> Diagnostic {
+    Diagnostic::new(span, format!("{what} nest deeper than the limit of {}", limits::NESTING))
+}
+
 /// The errors so far.
 #[derive(Debug, Default)]
 pub(crate) struct Diagnostics(Vec<Diagnostic>);

@@ -14,21 +14,23 @@ mod c;
 mod diagnostic;
 mod encoding;
 mod error;
+mod lexer;
 mod limits;
 mod literal;
+mod preprocess;
 mod source;
+mod textbook;
 mod token;
 
-use std::fs;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use fencepost_ir::{FileId, Module, PrimaryMap};
 
 use crate::diagnostic::Diagnostics;
 pub use crate::encoding::{decode, harmless};
 pub use crate::error::{Error, SourceError};
-use crate::source::Sources;
+use crate::source::{File, Sources};
 use crate::token::Interner;
 
 /// How to compile.
@@ -56,11 +58,13 @@ pub struct Program {
 /// Compiles the C files of one program, or one file whose name ends in `.while`.
 pub fn compile(paths: &[impl AsRef<Path>], options: &Options) -> Result<Program, Error> {
     let mut sources = Sources::default();
+    let mut inputs = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {
-        let text = read(path).map_err(|cause| Error::Unreadable { path: path.into(), cause })?;
-        sources.add(path.display().to_string(), text);
+        let file = sources.read(path);
+        let file = file.map_err(|cause| Error::Unreadable { path: path.into(), cause })?;
+        inputs.push(file);
     }
-    lower(sources, options)
+    lower(&inputs, sources, options)
 }
 
 /// Compiles `text` as a file called `name`, whose ending chooses the language.
@@ -68,24 +72,39 @@ pub fn compile(paths: &[impl AsRef<Path>], options: &Options) -> Result<Program,
 /// The text is in no folder, so no file is read unless the options name an include folder.
 pub fn compile_text(name: &str, text: &str, options: &Options) -> Result<Program, Error> {
     let mut sources = Sources::default();
-    sources.add(name.into(), decode(text.as_bytes()));
-    lower(sources, options)
+    let file = sources.add(name, text.as_bytes(), None);
+    let file = file.map_err(|cause| Error::Unreadable { path: name.into(), cause })?;
+    lower(&[file], sources, options)
 }
 
-fn read(path: &Path) -> io::Result<String> {
-    let mut bytes = Vec::new();
-    fs::File::open(path)?.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(decode(&bytes))
-}
-
-fn lower(sources: Sources, options: &Options) -> Result<Program, Error> {
+fn lower(inputs: &[Rc<File>], mut sources: Sources, options: &Options) -> Result<Program, Error> {
     let mut errors = Diagnostics::default();
-    let mut module =
-        c::lower(&[], &mut Interner::default(), &sources, options.observe, &mut errors);
+    let in_textbook_notation = inputs.iter().find(|file| textbook::is_file_name(&file.name));
+    let mut module = match (inputs, in_textbook_notation) {
+        ([], _) => return Err(Error::NoFiles),
+        ([_], Some(file)) => textbook::lower(file, &sources, options.observe, &mut errors),
+        (_, Some(file)) => return Err(Error::NotAlone(file.name.clone())),
+        (_, None) => lower_c(inputs, &mut sources, options, &mut errors),
+    };
     if !errors.is_empty() {
         let errors = errors.into_vec().into_iter().map(|error| SourceError::new(error, &sources));
         return Err(Error::Invalid(errors.collect()));
     }
     module.files = sources.user_files().map(|file| file.name.clone()).collect();
     Ok(Program { module, texts: sources.user_files().map(|file| file.text.clone()).collect() })
+}
+
+fn lower_c(
+    inputs: &[Rc<File>],
+    sources: &mut Sources,
+    options: &Options,
+    errors: &mut Diagnostics,
+) -> Module {
+    let mut names = Interner::default();
+    let units = preprocess::preprocess(inputs, options, sources, &mut names, errors);
+    if !errors.is_empty() {
+        // Parsing what is left would only report the consequences.
+        return Module::default();
+    }
+    c::lower(&units, &mut names, sources, options.observe, errors)
 }

@@ -18,8 +18,16 @@ pub(crate) const INCLUDES: usize = 100_000;
 /// The tokens that one compilation may read from files, and copy for macros.
 pub(crate) const TOKENS: usize = 16_000_000;
 
+/// The tokens of a file in the textbook notation.
+pub(crate) const TEXTBOOK_TOKENS: usize = 2_000_000;
+
 /// The bytes that `#` and `##` may spell in one compilation.
 pub(crate) const SPELLED_BYTES: usize = 16 << 20;
 
 /// The errors that are reported.
 pub(crate) const ERRORS: usize = 20;
+
+/// Runs one level of a recursion that [`NESTING`] bounds, on a new stack if this one is low.
+pub(crate) fn with_stack<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}

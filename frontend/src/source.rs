@@ -3,11 +3,15 @@
 //! All files share one range of byte offsets, so a [`Span`] needs no file of its own.
 
 use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use fencepost_ir::{EntityRef, FileId, Position, PrimaryMap};
 
-use crate::encoding::harmless;
+use crate::encoding::{decode, harmless};
+use crate::limits;
 
 /// A stretch of source text.
 ///
@@ -53,6 +57,8 @@ pub(crate) struct File {
     pub(crate) text: String,
     /// Its id in the module. Built-in text has none.
     pub(crate) id: Option<FileId>,
+    /// The folder that it was read from, if any.
+    pub(crate) folder: Option<PathBuf>,
     base: u32,
     line_starts: Vec<u32>,
     /// The bytes that continue a character, so that a column takes no scan of a long line.
@@ -88,15 +94,20 @@ pub(crate) struct Sources {
     /// In order of their offsets. The first is empty, and is the file of `Span::default()`.
     files: Vec<Rc<File>>,
     user_files: PrimaryMap<FileId, Rc<File>>,
+    by_path: BTreeMap<PathBuf, Rc<File>>,
     /// The macro call that each of these parentheses and commas belongs to.
     separators: BTreeMap<u32, Span>,
 }
 
 impl Default for Sources {
     fn default() -> Self {
-        let mut sources =
-            Self { files: Vec::new(), user_files: PrimaryMap::new(), separators: BTreeMap::new() };
-        sources.add_built_in("<built-in>".into(), String::new());
+        let mut sources = Self {
+            files: Vec::new(),
+            user_files: PrimaryMap::new(),
+            by_path: BTreeMap::new(),
+            separators: BTreeMap::new(),
+        };
+        sources.add_built_in("<built-in>", String::new());
         sources
     }
 }
@@ -105,19 +116,52 @@ impl Sources {
     /// The most bytes of an operation that [`Sources::text`] quotes.
     const QUOTED_BYTES: usize = 160;
 
-    /// Adds a file of the user's.
-    pub(crate) fn add(&mut self, name: String, text: String) -> Rc<File> {
-        let file = self.push(name, text, Some(self.user_files.next_key()));
+    /// Reads a file of the user's, unless it was read before under any name.
+    pub(crate) fn read(&mut self, path: &Path) -> io::Result<Rc<File>> {
+        // A pipe has no canonical path.
+        let identity = path.canonicalize().unwrap_or_else(|_| path.into());
+        if let Some(file) = self.by_path.get(&identity) {
+            return Ok(file.clone());
+        }
+        let mut bytes = Vec::new();
+        fs::File::open(path)?.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        let file = self.add(&path.to_string_lossy(), &bytes, path.parent())?;
+        self.by_path.insert(identity, file.clone());
+        Ok(file)
+    }
+
+    /// Adds a file of the user's, unless that would pass a limit.
+    pub(crate) fn add(
+        &mut self,
+        name: &str,
+        bytes: &[u8],
+        folder: Option<&Path>,
+    ) -> io::Result<Rc<File>> {
+        let too_large = |what: &str, limit: usize| {
+            let message = format!("{what} larger than the limit of {} MiB", limit >> 20);
+            Err(io::Error::new(io::ErrorKind::FileTooLarge, message))
+        };
+        if bytes.len() > limits::FILE_BYTES {
+            return too_large("the file is", limits::FILE_BYTES);
+        }
+        if self.total_bytes() + bytes.len() > limits::TOTAL_BYTES {
+            return too_large("the files together are", limits::TOTAL_BYTES);
+        }
+        let (id, folder) = (Some(self.user_files.next_key()), folder.map(Path::to_path_buf));
+        let file = Rc::new(File { id, folder, ..self.next_file(name, decode(bytes)) });
+        self.files.push(file.clone());
         self.user_files.push(file.clone());
-        file
+        Ok(file)
     }
 
     /// Adds text that holds only macros and declarations, and so is no file of the module.
-    pub(crate) fn add_built_in(&mut self, name: String, text: String) -> Rc<File> {
-        self.push(name, text, None)
+    pub(crate) fn add_built_in(&mut self, name: &str, text: String) -> Rc<File> {
+        let file = Rc::new(self.next_file(name, text));
+        self.files.push(file.clone());
+        file
     }
 
-    fn push(&mut self, name: String, text: String, id: Option<FileId>) -> Rc<File> {
+    fn next_file(&self, name: &str, text: String) -> File {
         let line_ends = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(line_ends).collect();
         let mut continuations = Vec::new();
@@ -126,13 +170,11 @@ impl Sources {
                 .extend((0..text.len() as u32).filter(|&at| !text.is_char_boundary(at as usize)));
         }
         let base = self.total_bytes() as u32;
-        let file = Rc::new(File { name, text, id, base, line_starts, continuations });
-        self.files.push(file.clone());
-        file
+        File { name: name.into(), text, id: None, folder: None, base, line_starts, continuations }
     }
 
     /// The offsets in use: one for each byte of each file, and one for its end.
-    pub(crate) fn total_bytes(&self) -> usize {
+    fn total_bytes(&self) -> usize {
         self.files.last().map_or(0, |file| file.base as usize + file.text.len() + 1)
     }
 
@@ -204,8 +246,8 @@ mod tests {
     #[test]
     fn columns_count_characters() {
         let mut sources = Sources::default();
-        sources.add("a.c".into(), "first".into());
-        let file = sources.add("b.c".into(), "é\n/* é */ x".into());
+        sources.add("a.c", b"first", None).unwrap();
+        let file = sources.add("b.c", "é\n/* é */ x".as_bytes(), None).unwrap();
         let position = sources.position(file.span(12..13));
         assert_eq!(position, Position { file: FileId::new(1), line: 2, column: 9 });
     }
@@ -213,9 +255,9 @@ mod tests {
     #[test]
     fn text_is_one_short_line() {
         let mut sources = Sources::default();
-        let file = sources.add("a.c".into(), "a[i + // next\n\t 1]".into());
+        let file = sources.add("a.c", b"a[i + // next\n\t 1]", None).unwrap();
         assert_eq!(sources.text(file.span(0..file.text.len())), "a[i + 1]");
-        let file = sources.add("b.c".into(), "é + ".repeat(1000) + "z");
+        let file = sources.add("b.c", ("é + ".repeat(1000) + "z").as_bytes(), None).unwrap();
         let text = sources.text(file.span(0..file.text.len()));
         assert!(text.len() < 200 && text.contains('…') && text.ends_with("+ z"), "{text}");
     }

@@ -85,9 +85,10 @@ pub(crate) struct Marks {
 
 /// What sort of token it is. Keywords are identifiers.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[logos(subpattern letter = r"[A-Za-z_$À-ÖØ-öø-\u{5FF}\u{620}-\u{167F}\u{1E00}-\u{1FFF}\u{3040}-\u{D7FF}]")]
 #[rustfmt::skip]
 pub(crate) enum TokenKind {
-    #[regex(r"[A-Za-z_$][A-Za-z0-9_$]*")]
+    #[regex(r"(?&letter)((?&letter)|[0-9])*")]
     Identifier,
     /// A preprocessing number, which may yet be malformed.
     #[regex(r"\.?[0-9]([0-9A-Za-z_.]|[eEpP][+-])*")]
@@ -148,9 +149,11 @@ pub(crate) enum TokenKind {
     #[token("<<=")] ShlEq,
     #[token(">>=")] ShrEq,
 
-    // The preprocessor lets none of the next five through.
+    // The preprocessor lets none of the next seven through.
+    #[regex(r"[ \t\x0B\x0C]+")] Space,
+    #[token("\n")] Newline,
     #[token("#")] #[token("%:")] Hash,
-    #[token("##")] HashHash,
+    #[token("##")] #[token("%:%:")] HashHash,
     #[token("//")] LineComment,
     #[token("/*")] BlockComment,
     /// A character that starts no token.
