@@ -1,0 +1,206 @@
+//! Addresses, loads and stores, and where new objects go.
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlot, StackSlotData, StackSlotKind};
+use fencepost_ir::{Address, GlobalId, Lifetime, Module, Op, Position, Type, Value};
+use rustc_hash::FxHashMap;
+
+use super::emitter::{ACCESS, State};
+use super::{Translator, clif_type};
+use crate::Error;
+use crate::runtime::Routine;
+use crate::storage::Extent;
+
+/// The bytes of objects that a frame may hold. More would make recursion shallow; they are also
+/// below the size at which `free` does anything.
+const FRAME_OBJECT_BYTES: u64 = 2048;
+
+/// Up to this many bytes are cleared or copied in line, without a call.
+pub(super) const INLINE_BYTES: u64 = 128;
+
+/// Where the objects of one allocating instruction go.
+#[derive(Clone, Copy)]
+enum Home {
+    /// In the frame, each in place of the last. It has this many bytes.
+    Slot(StackSlot, u64),
+    /// On the heap, in the frame's chain with this number, which is released on return.
+    Chain(i32, Extent),
+    /// On the heap, for good.
+    Kept,
+}
+
+/// What a function keeps for memory's sake.
+#[derive(Default)]
+pub(super) struct Frame {
+    globals: Option<clif::Value>,
+    homes: FxHashMap<Value, Home>,
+    /// The heads of the chains, and their number.
+    chains: Option<(StackSlot, i32)>,
+    /// A word through which the run-time library gives a second result.
+    scratch: Option<StackSlot>,
+}
+
+impl Translator<'_, '_, '_> {
+    pub(super) fn open_frame(&mut self) {
+        if self.function.insts().any(|inst| matches!(inst.op, Op::Global(_))) {
+            self.frame.globals = Some(self.emit.load_state(State::Globals));
+        }
+        let extents = self.emit.unit.escapes.extents(self.function);
+        let (mut room, mut chains) = (FRAME_OBJECT_BYTES, 0);
+        for inst in self.function.insts() {
+            let Op::Alloc { factors, .. } = &inst.op else { continue };
+            let size = self.constant_size(factors).map(|size| size.max(1).next_multiple_of(16));
+            let home = match (extents[&inst.results[0]], size) {
+                (Extent::Program, _) => Home::Kept,
+                (Extent::Iteration, Some(size)) if size <= room => {
+                    room -= size;
+                    Home::Slot(self.stack_slot(size as u32), size)
+                }
+                (extent, _) => {
+                    chains += 1;
+                    Home::Chain(chains - 1, extent)
+                }
+            };
+            self.frame.homes.insert(inst.results[0], home);
+        }
+        if chains > 0 {
+            let heads = self.stack_slot(8 * chains as u32);
+            let null = self.emit.word(0);
+            for chain in 0..chains {
+                self.emit.ins().stack_store(I64, null, heads, 8 * chain);
+            }
+            self.frame.chains = Some((heads, chains));
+        }
+    }
+
+    pub(super) fn close_frame(&mut self) -> Result<(), Error> {
+        if let Some((_, count)) = self.frame.chains {
+            let args = [self.chain(0), self.emit.word(count)];
+            self.emit.call(Routine::Release, &args)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn allocate(
+        &mut self,
+        result: Value,
+        factors: &[Value],
+        lifetime: Lifetime,
+        position: Position,
+    ) -> Result<clif::Value, Error> {
+        let chain = match self.frame.homes[&result] {
+            Home::Slot(slot, size) => return self.cleared(slot, size),
+            Home::Chain(number, extent) => {
+                let chain = self.chain(number);
+                if extent == Extent::Iteration {
+                    let one = self.emit.word(1);
+                    self.emit.call(Routine::Release, &[chain, one])?;
+                }
+                chain
+            }
+            Home::Kept => self.emit.word(0),
+        };
+        let one = self.emit.word(1);
+        let (mut bytes, mut nonzero_product) = (one, one);
+        for &factor in factors {
+            let factor = self.widen(factor);
+            if bytes == one {
+                (bytes, nonzero_product) = (factor, factor);
+            } else {
+                bytes = self.emit.ins().imul(bytes, factor);
+                let so_far = self.emit.ins().umax(nonzero_product, one);
+                nonzero_product = self.emit.call(Routine::Scale, &[so_far, factor])?[0];
+            }
+        }
+        let (is_heap, at) =
+            (self.emit.word(lifetime == Lifetime::Heap), self.emit.position(position));
+        Ok(self.emit.call(Routine::Allocate, &[chain, bytes, nonzero_product, is_heap, at])?[0])
+    }
+
+    /// The size of an object that is known and not zero, and is small enough to exist.
+    fn constant_size(&self, factors: &[Value]) -> Option<u64> {
+        let multiply =
+            |size: u64, &factor| size.checked_mul(self.constant(factor)?.try_into().ok()?);
+        factors
+            .iter()
+            .try_fold(1, multiply)
+            .filter(|size| (1..=Module::MAX_OBJECT_BYTES).contains(size))
+    }
+
+    fn cleared(&mut self, slot: StackSlot, size: u64) -> Result<clif::Value, Error> {
+        let (start, zero) = (self.emit.ins().stack_addr(I64, slot, 0), self.emit.word(0));
+        if size <= INLINE_BYTES {
+            for offset in (0..size as i32).step_by(8) {
+                self.emit.ins().store(ACCESS, zero, start, offset);
+            }
+        } else {
+            let size = self.emit.word(size as i64);
+            self.emit.call(Routine::FillBytes, &[start, zero, size])?;
+        }
+        Ok(start)
+    }
+
+    fn stack_slot(&mut self, size: u32) -> StackSlot {
+        self.emit.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 4))
+    }
+
+    fn chain(&mut self, number: i32) -> clif::Value {
+        match self.frame.chains {
+            Some((heads, _)) => self.emit.ins().stack_addr(I64, heads, 8 * number),
+            None => self.emit.word(0),
+        }
+    }
+
+    /// The address of a word that a callee may write.
+    pub(super) fn scratch(&mut self) -> clif::Value {
+        let slot = self.frame.scratch.unwrap_or_else(|| self.stack_slot(8));
+        self.frame.scratch = Some(slot);
+        self.emit.ins().stack_addr(I64, slot, 0)
+    }
+
+    pub(super) fn global(&mut self, global: GlobalId) -> clif::Value {
+        let (globals, offset) = self.locate_global(global);
+        self.emit.ins().iadd_imm_s(globals, offset)
+    }
+
+    fn locate_global(&mut self, global: GlobalId) -> (clif::Value, i64) {
+        let globals = self.frame.globals.unwrap_or_else(|| self.emit.load_state(State::Globals));
+        (globals, self.emit.unit.globals.offset(global))
+    }
+
+    /// An address as a register and a displacement, in the shape of an addressing mode.
+    pub(super) fn address(&mut self, address: &Address) -> (clif::Value, i32) {
+        let (mut base, start) = match self.definitions[address.base] {
+            Some(&Op::Global(global)) => self.locate_global(global),
+            _ => (self.get(address.base), 0),
+        };
+        let mut offset = start.wrapping_add(address.offset);
+        if let Some(index) = self.constant(address.index) {
+            offset = offset.wrapping_add((index as i64).wrapping_mul(address.stride as i64));
+        } else {
+            let scaled = self.multiply(self.get(address.index), address.stride.into());
+            base = self.emit.ins().iadd(base, scaled);
+        }
+        match i32::try_from(offset) {
+            Ok(offset) => (base, offset),
+            Err(_) => (self.emit.ins().iadd_imm_s(base, offset), 0),
+        }
+    }
+
+    pub(super) fn pointer_to(&mut self, address: &Address) -> clif::Value {
+        match self.address(address) {
+            (base, 0) => base,
+            (base, offset) => self.emit.ins().iadd_imm_s(base, i64::from(offset)),
+        }
+    }
+
+    pub(super) fn load(&mut self, address: &Address, ty: Type) -> clif::Value {
+        let (base, offset) = self.address(address);
+        self.emit.ins().load(clif_type(ty), ACCESS, base, offset)
+    }
+
+    pub(super) fn store(&mut self, address: &Address, value: Value) {
+        let ((base, offset), value) = (self.address(address), self.get(value));
+        self.emit.ins().store(ACCESS, value, base, offset);
+    }
+}

@@ -1,0 +1,176 @@
+//! Translates a function of the IR into Cranelift's, instruction by instruction.
+
+mod arithmetic;
+mod builtins;
+mod checks;
+mod control;
+mod division;
+mod emitter;
+mod memory;
+mod start;
+
+use cranelift_codegen::ir::{self as clif, InstBuilder, types};
+pub(crate) use emitter::Emitter;
+use fencepost_ir::{BinaryOp, Block, Cfg, Function, Inst, Op, SecondaryMap, Type, Value};
+use rustc_hash::FxHashMap;
+pub(crate) use start::{c_main, start};
+
+use self::checks::Failure;
+use self::memory::Frame;
+use crate::Error;
+
+/// The type that holds values of `ty`. A `bool` is a byte that is 0 or 1.
+pub(crate) fn clif_type(ty: Type) -> clif::Type {
+    match (ty, ty.bytes()) {
+        (Type::F32, _) => types::F32,
+        (Type::F64, _) => types::F64,
+        (_, 1) => types::I8,
+        (_, 2) => types::I16,
+        (_, 4) => types::I32,
+        _ => types::I64,
+    }
+}
+
+/// Emits the body of `function`.
+pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Error> {
+    let mut definitions = SecondaryMap::new();
+    for inst in function.insts() {
+        inst.results.iter().for_each(|&result| definitions[result] = Some(&inst.op));
+    }
+    let mut translator = Translator {
+        emit,
+        function,
+        definitions,
+        values: SecondaryMap::new(),
+        blocks: SecondaryMap::new(),
+        frame: Frame::default(),
+        failures: Vec::new(),
+        checked: FxHashMap::default(),
+    };
+    let parameters = translator.emit.parameters();
+    translator.bind(&function.blocks[Function::ENTRY].params, &parameters);
+    translator.check_stack();
+    translator.open_frame();
+    for &block in Cfg::new(function).order() {
+        translator.block(block)?;
+    }
+    translator.emit_failures()
+}
+
+/// The state of one function's translation.
+struct Translator<'t, 'a, 'm> {
+    emit: &'t mut Emitter<'a, 'm>,
+    function: &'t Function,
+    definitions: SecondaryMap<Value, Option<&'t Op>>,
+    values: SecondaryMap<Value, Option<clif::Value>>,
+    blocks: SecondaryMap<Block, Option<clif::Block>>,
+    frame: Frame,
+    /// The cold blocks, which are filled last.
+    failures: Vec<Failure>,
+    /// The results that this block's overflow checks have computed on the way.
+    checked: FxHashMap<(BinaryOp, Value, Value), clif::Value>,
+}
+
+impl Translator<'_, '_, '_> {
+    fn block(&mut self, block: Block) -> Result<(), Error> {
+        let data = &self.function.blocks[block];
+        if block != Function::ENTRY {
+            let label = self.label(block);
+            self.emit.switch_to_block(label);
+        }
+        self.checked.clear();
+        for inst in &data.insts {
+            self.inst(inst)?;
+        }
+        self.terminator(&data.terminator)
+    }
+
+    fn inst(&mut self, inst: &Inst) -> Result<(), Error> {
+        let results = match (&inst.op, &inst.results[..]) {
+            (Op::Observe(..), _) => Vec::new(),
+            (Op::Store(address, value), _) => {
+                self.store(address, *value);
+                Vec::new()
+            }
+            (Op::Check(site, check), _) => {
+                self.check(*site, check)?;
+                Vec::new()
+            }
+            (Op::Call(callee, args), _) => {
+                let args = self.all(args);
+                self.emit.call_function(*callee, &args)?
+            }
+            (Op::Builtin(builtin, args, position), _) => self.builtin(builtin, args, *position)?,
+            (op, &[result]) => vec![self.compute(op, result)?],
+            (op, _) => return Err(Error::backend(op)),
+        };
+        self.bind(&inst.results, &results);
+        Ok(())
+    }
+
+    /// An operation with one result.
+    fn compute(&mut self, op: &Op, result: Value) -> Result<clif::Value, Error> {
+        let ty = self.function.type_of(result);
+        Ok(match *op {
+            Op::Int(value) => self.emit.integer(clif_type(ty), value),
+            Op::Float(bits) => self.float(ty, f64::from_bits(bits)),
+            Op::Uninit if ty.is_float() => self.float(ty, 0.0),
+            Op::Null | Op::Uninit => self.emit.integer(clif_type(ty), 0),
+            Op::Copy(a) | Op::Opaque(a) => self.get(a),
+            Op::Unary(op, a) => self.unary(op, a),
+            Op::Binary(op, _, a, b) => self.binary(op, a, b)?,
+            Op::Compare(comparison, a, b) => self.compare(comparison, a, b),
+            Op::Convert(_, a) => self.convert(a, ty),
+            Op::Select(condition, a, b) => {
+                let [condition, a, b] = [condition, a, b].map(|value| self.get(value));
+                self.emit.ins().select(condition, a, b)
+            }
+            Op::IsNull(pointer) => {
+                let pointer = self.get(pointer);
+                self.emit.ins().icmp_imm_s(clif::condcodes::IntCC::Equal, pointer, 0)
+            }
+            Op::Distance(a, b) => self.binary(BinaryOp::Sub, a, b)?,
+            Op::Global(global) => self.global(global),
+            Op::Member(ref address, _) => self.pointer_to(address),
+            Op::Load(ref address) => self.load(address, ty),
+            Op::Alloc { ref factors, lifetime, position, .. } => {
+                self.allocate(result, factors, lifetime, position)?
+            }
+            _ => return Err(Error::backend(op)),
+        })
+    }
+
+    /// The block for `block`, which is made on first use.
+    fn label(&mut self, block: Block) -> clif::Block {
+        if let Some(label) = self.blocks[block] {
+            return label;
+        }
+        let label = self.emit.create_block();
+        for &param in &self.function.blocks[block].params {
+            let ty = clif_type(self.function.type_of(param));
+            self.values[param] = Some(self.emit.append_block_param(label, ty));
+        }
+        *self.blocks[block].insert(label)
+    }
+
+    fn bind(&mut self, values: &[Value], translated: &[clif::Value]) {
+        for (&value, &translated) in values.iter().zip(translated) {
+            self.values[value] = Some(translated);
+        }
+    }
+
+    fn get(&self, value: Value) -> clif::Value {
+        self.values[value].expect("in verified IR a definition comes before its uses")
+    }
+
+    fn all(&self, values: &[Value]) -> Vec<clif::Value> {
+        values.iter().map(|&value| self.get(value)).collect()
+    }
+
+    fn constant(&self, value: Value) -> Option<i128> {
+        match self.definitions[value] {
+            Some(&Op::Int(constant)) => Some(constant),
+            _ => None,
+        }
+    }
+}
