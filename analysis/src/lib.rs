@@ -4,15 +4,19 @@
 //! [`Analysis`]: a verdict on each check and branch, and the facts behind them.
 
 mod evidence;
+mod explanation;
 mod facts;
+mod invariant;
 mod options;
 mod verdict;
 
 pub use evidence::{Basis, Claim, Evidence, Fact};
+pub use explanation::{Argument, Explanation, Ground, Origin};
 pub use facts::Facts;
 pub use fencepost_domains as domains;
 use fencepost_ir::Module;
-pub use options::Options;
+pub use invariant::{Invariant, Iterate, Step};
+pub use options::{Options, ThresholdChoice};
 pub use verdict::{Analysis, Status};
 
 /// Analyses `module`, which must pass the IR's verifier.

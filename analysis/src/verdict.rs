@@ -4,7 +4,7 @@ use std::fmt;
 
 use fencepost_ir::{BranchId, SecondaryMap, SiteId};
 
-use crate::{Evidence, Facts};
+use crate::{Evidence, Explanation, Facts, Invariant, Iterate};
 
 /// The verdict on a check, over all calling contexts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -46,6 +46,11 @@ pub struct Analysis {
     pub(crate) decided: SecondaryMap<BranchId, Option<bool>>,
     pub(crate) facts: Facts,
     pub(crate) evidence: Option<Evidence>,
+    pub(crate) explanations: SecondaryMap<SiteId, Option<Explanation>>,
+    pub(crate) branch_explanations: SecondaryMap<BranchId, Option<Explanation>>,
+    pub(crate) invariants: Vec<Invariant>,
+    pub(crate) trace: Vec<Iterate>,
+    pub(crate) steps: u64,
     pub(crate) lost_precision: bool,
 }
 
@@ -58,6 +63,31 @@ impl Analysis {
     /// The truth of a condition that may be reached, and goes one way only.
     pub fn decided(&self, branch: BranchId) -> Option<bool> {
         self.decided[branch]
+    }
+
+    /// Why a check has its verdict, if the options asked to explain.
+    pub fn explanation(&self, site: SiteId) -> Option<&Explanation> {
+        self.explanations[site].as_ref()
+    }
+
+    /// Why a decided condition goes its way, if the options asked to explain.
+    pub fn branch_explanation(&self, branch: BranchId) -> Option<&Explanation> {
+        self.branch_explanations[branch].as_ref()
+    }
+
+    /// The facts at each point that the module observes, in the order of the source.
+    pub fn invariants(&self) -> &[Invariant] {
+        &self.invariants
+    }
+
+    /// The iterates at observed loop heads, as they were computed, if the options asked to trace.
+    pub fn trace(&self) -> &[Iterate] {
+        &self.trace
+    }
+
+    /// The work done, in steps, which are the same on every machine.
+    pub fn steps(&self) -> u64 {
+        self.steps
     }
 
     /// What an optimiser can use.
