@@ -25,4 +25,4 @@ pub use domain::Domain;
 pub use interval::Interval;
 pub use linear::{LinExpr, Var};
 pub use operator::Operator;
-pub use relational::Simplex;
+pub use relational::{Affine, Octagon, Pairwise, Polyhedra, Simplex, Template, Zone};

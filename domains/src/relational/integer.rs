@@ -2,7 +2,7 @@
 
 use num_integer::Integer;
 
-use crate::LinExpr;
+use crate::{LinExpr, Var};
 
 /// `a · b`, or `None` if it overflows.
 #[inline]
@@ -49,4 +49,41 @@ pub(super) fn common_divisor(numbers: impl IntoIterator<Item = i128>) -> i128 {
 /// The greatest common divisor of the coefficients; zero for a constant.
 pub(super) fn content(expr: &LinExpr) -> i128 {
     common_divisor(expr.terms().iter().map(|term| term.1))
+}
+
+/// `row >= 0` with coprime coefficients and the same integer solutions: `2x - 1` becomes `x - 1`.
+pub(super) fn tightened(row: LinExpr) -> LinExpr {
+    let divisor = content(&row);
+    divided(row, divisor)
+}
+
+/// `e` and `f` scaled and added so that `var` cancels. `e` keeps its sign.
+pub(super) fn cancel(var: Var, e: &LinExpr, f: &LinExpr) -> Option<LinExpr> {
+    let (scale, factor) = cancelling_factors(e.coefficient(var), f.coefficient(var));
+    combination(scale, e, factor, f)
+}
+
+/// The least `(s, t)` with `s > 0` and `s·a + t·b == 0`, where `b` is not zero.
+pub(super) fn cancelling_factors(a: i128, b: i128) -> (i128, i128) {
+    let divisor = gcd(a, b);
+    (quotient(b.abs(), divisor), quotient(a, divisor) * -b.signum())
+}
+
+/// `s·e + t·f`.
+pub(super) fn combination(s: i128, e: &LinExpr, t: i128, f: &LinExpr) -> Option<LinExpr> {
+    if s == 1 { e.plus_scaled(f, t) } else { e.scaled(s)?.plus_scaled(f, t) }
+}
+
+/// `expr` divided by whatever divides all its numbers, which keeps its rational solutions.
+pub(super) fn primitive(expr: LinExpr) -> LinExpr {
+    let divisor = gcd(content(&expr), expr.offset());
+    divided(expr, divisor)
+}
+
+fn divided(expr: LinExpr, divisor: i128) -> LinExpr {
+    if divisor <= 1 {
+        return expr;
+    }
+    let terms = expr.terms().iter().map(|&(var, a)| (var, quotient(a, divisor)));
+    LinExpr::new(terms, quotient(expr.offset(), divisor)).unwrap_or(expr)
 }

@@ -9,7 +9,7 @@ mod tableau;
 use smallvec::SmallVec;
 
 use self::rational::Rational;
-use self::tableau::{Ascent, Bound, Feasibility, Side, Tableau};
+use self::tableau::{Bound, Feasibility, Side, Tableau};
 use super::integer::{common_divisor, content, product, quotient};
 use crate::{Budget, Interval, LinExpr, Var};
 
@@ -130,6 +130,29 @@ impl Simplex {
         self.climb(terms, |_| ()).map(|(peak, ())| peak)
     }
 
+    /// Whether the sum of `terms` is known to be at most `limit` at every rational solution.
+    /// Quicker than [`Self::maximum`], because the search ends at the first sign of more.
+    pub(super) fn stays_within(&mut self, terms: &[(Var, i128)], limit: i128) -> bool {
+        let terms: Option<Terms> =
+            terms.iter().map(|&(var, a)| Some((self.unknown(var)?, a))).collect();
+        terms.is_some_and(|terms| self.ascend(&terms, Some(&limit.into()), |_| ()).is_some())
+    }
+
+    /// Drops the assumption `row`, numbered `number`, if the others imply it over the rationals,
+    /// and tells whether it did. Nothing can be retracted afterwards.
+    pub(super) fn drop_if_redundant(&mut self, number: usize, row: &LinExpr) -> bool {
+        let Effect::Bounded { unknown, side, .. } = self.assumptions[number] else { return false };
+        if !matches!(self.solve(), Feasibility::Feasible) {
+            return false;
+        }
+        let bound = self.tableau.set_bound(unknown, side, None);
+        let is_redundant = self.stays_within(row.negated().terms(), row.offset());
+        if !is_redundant {
+            self.tableau.set_bound(unknown, side, bound);
+        }
+        is_redundant
+    }
+
     /// The rounded maximum of the sum of `terms`, and what `inspect` sees of the tableau there.
     fn climb<T>(
         &mut self,
@@ -139,18 +162,26 @@ impl Simplex {
         let divisor = common_divisor(terms.iter().map(|term| term.1)).max(1);
         let term = |&(var, a): &(Var, i128)| Some((self.unknown(var)?, quotient(a, divisor)));
         let terms: Terms = terms.iter().map(term).collect::<Option<_>>()?;
+        let (peak, seen) = self.ascend(&terms, None, inspect)?;
+        Some((product(peak.floor()?, divisor)?, seen))
+    }
+
+    /// The exact maximum of the sum of `terms`, if it has one that is not above `limit`.
+    fn ascend<T>(
+        &mut self,
+        terms: &Terms,
+        limit: Option<&Rational>,
+        inspect: impl FnOnce(&Tableau) -> T,
+    ) -> Option<(Rational, T)> {
         if !matches!(self.solve(), Feasibility::Feasible) {
             return None;
         }
         self.budget.spend(2 + terms.len() as u64);
-        self.tableau.add_sum(&terms);
-        let peak = match self.tableau.ascend(None, &self.budget) {
-            Ascent::Peak(peak) => Some((peak, inspect(&self.tableau))),
-            Ascent::Unstopped => None,
-        };
+        self.tableau.add_sum(terms);
+        let peak = self.tableau.ascend(limit, &self.budget);
+        let result = peak.map(|peak| (peak, inspect(&self.tableau)));
         self.tableau.pop_sum();
-        let (peak, seen) = peak?;
-        Some((product(peak.floor()?, divisor)?, seen))
+        result
     }
 
     fn solve(&mut self) -> &Feasibility {

@@ -94,14 +94,6 @@ pub(super) enum Feasibility {
     Undecided,
 }
 
-/// How far an unknown can rise.
-pub(super) enum Ascent {
-    /// To this value and no further.
-    Peak(Rational),
-    /// Past the goal, or without end, or the steps ran out first.
-    Unstopped,
-}
-
 #[derive(Clone, Debug, Default)]
 pub(super) struct Tableau {
     unknowns: Vec<Unknown>,
@@ -198,25 +190,23 @@ impl Tableau {
     }
 
     /// Raises the last unknown, a sum with no bounds, from feasible values to feasible values.
-    /// Stops short of any step that would take it above `goal`.
-    pub(super) fn ascend(&mut self, goal: Option<&Rational>, budget: &Budget) -> Ascent {
+    /// Returns its peak; or nothing if it has none, or the steps run out, or the next step would
+    /// take it above `goal`.
+    pub(super) fn ascend(&mut self, goal: Option<&Rational>, budget: &Budget) -> Option<Rational> {
         let objective = self.rows.len() - 1;
         loop {
             let height = &self.unknowns[self.rows[objective].basic].value;
             if goal.is_some_and(|goal| height > goal) {
-                return Ascent::Unstopped;
+                return None;
             }
             let Some(column) = self.entering(objective, Side::Upper) else {
-                return Ascent::Peak(height.clone());
+                return Some(height.clone());
             };
             let rate = &self.rows[objective].cells[column];
-            let Some((change, leaving)) = self.longest_step(column, Side::Upper.through(rate))
-            else {
-                return Ascent::Unstopped;
-            };
+            let (change, leaving) = self.longest_step(column, Side::Upper.through(rate))?;
             let passes_goal = goal.is_some_and(|goal| &(height + &(rate * &change)) > goal);
             if passes_goal || !budget.spend(self.pivot_cost()) {
-                return Ascent::Unstopped;
+                return None;
             }
             self.shift(column, &change);
             if let Place::Row(row) = self.unknowns[leaving].place {
