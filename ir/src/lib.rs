@@ -32,6 +32,7 @@ mod definitions;
 mod dominators;
 mod function;
 mod inline;
+pub mod interpret;
 mod loops;
 pub mod memory;
 mod module;
