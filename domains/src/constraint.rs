@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{LinExpr, Var};
+use crate::{Congruence, Interval, LinExpr, Var};
 
 /// A condition on integer variables.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +48,29 @@ impl Constraint {
     /// `lhs == rhs`.
     pub fn equal(lhs: &LinExpr, rhs: &LinExpr) -> Option<Self> {
         lhs.minus(rhs).map(Self::Zero)
+    }
+
+    /// That `expr` is within `range`: an equality, or an inequality for each finite end.
+    pub fn within(expr: &LinExpr, range: Interval) -> impl Iterator<Item = Self> + use<> {
+        let above = range.lo().and_then(|lo| expr.shifted(lo.checked_neg()?));
+        let constraints = match range.as_point() {
+            Some(_) => [above.map(Self::Zero), None],
+            None => {
+                let below = range.hi().and_then(|hi| expr.negated().shifted(hi));
+                [above, below].map(|slack| slack.map(Self::NonNegative))
+            }
+        };
+        constraints.into_iter().flatten()
+    }
+
+    /// That `expr` is in `congruence`, unless that says nothing.
+    pub fn congruent(expr: &LinExpr, congruence: Congruence) -> Option<Self> {
+        let difference = expr.shifted(congruence.residue().checked_neg()?)?;
+        match congruence.modulus() {
+            0 => Some(Self::Zero(difference)),
+            1 => None,
+            modulus => Some(Self::Multiple(difference, modulus)),
+        }
     }
 
     /// The opposite condition, if one constraint can say it.

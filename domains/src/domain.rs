@@ -95,26 +95,27 @@ pub trait Domain: Clone + Debug + 'static {
 
     /// Keeps the members in which `expr` is within `range`.
     fn assume_within(&mut self, expr: &LinExpr, range: Interval) {
-        let above = range.lo().and_then(|lo| expr.shifted(lo.checked_neg()?));
-        let below = range.hi().and_then(|hi| expr.negated().shifted(hi));
-        for slack in above.into_iter().chain(below) {
-            self.assume(&Constraint::NonNegative(slack));
-        }
+        Constraint::within(expr, range).for_each(|constraint| self.assume(&constraint));
     }
 
     /// Whether every member is known to satisfy `constraint`.
     fn entails(&self, constraint: &Constraint) -> bool {
-        let excludes = |opposite| {
-            let mut rest = self.clone();
-            rest.assume(&opposite);
-            rest.is_bottom()
-        };
-        let divisible = || match constraint {
-            Constraint::Multiple(expr, modulus) => {
-                self.congruence(expr).is_within(Congruence::new(*modulus, 0))
-            }
-            _ => false,
-        };
-        self.is_bottom() || divisible() || constraint.negated().is_some_and(excludes)
+        refutes_opposite(self, constraint)
     }
+}
+
+/// Whether no member of `state` can break `constraint`: the test of entailment that suits any domain.
+pub(crate) fn refutes_opposite(state: &impl Domain, constraint: &Constraint) -> bool {
+    let excludes = |opposite| {
+        let mut rest = state.clone();
+        rest.assume(&opposite);
+        rest.is_bottom()
+    };
+    let divisible = || match constraint {
+        Constraint::Multiple(expr, modulus) => {
+            state.congruence(expr).is_within(Congruence::new(*modulus, 0))
+        }
+        _ => false,
+    };
+    state.is_bottom() || divisible() || constraint.negated().is_some_and(excludes)
 }

@@ -5,24 +5,29 @@
 //! leave `i128`, a fact is dropped.
 
 mod any;
-mod bits;
-mod congruence;
+mod catalogue;
+mod combinator;
 mod constraint;
 mod context;
 mod domain;
-mod interval;
 pub mod laws;
 mod linear;
 mod operator;
 mod relational;
+mod spec;
+mod value;
+mod var_map;
 
 pub use any::AnyDomain;
-pub use bits::KnownBits;
-pub use congruence::Congruence;
+pub use catalogue::{Entry, catalogue};
+pub use combinator::{Disjunction, Packs, Product};
 pub use constraint::Constraint;
 pub use context::{Budget, Context, Thresholds};
 pub use domain::Domain;
-pub use interval::Interval;
 pub use linear::{LinExpr, Var};
 pub use operator::Operator;
 pub use relational::{Affine, Octagon, Pairwise, Polyhedra, Simplex, Template, Zone};
+pub use spec::SpecError;
+pub use value::{
+    Congruence, Constant, ConstantSet, Interval, KnownBits, Lifted, Parity, Sign, ValueDomain,
+};

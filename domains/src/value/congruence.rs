@@ -4,7 +4,7 @@ use std::fmt;
 
 use num_integer::Integer;
 
-use crate::{Interval, KnownBits, Operator};
+use crate::{Interval, KnownBits, Operator, ValueDomain};
 
 /// The integers `residue + k·modulus`. A modulus of zero means the one integer `residue`.
 ///
@@ -210,5 +210,40 @@ impl fmt::Display for Congruence {
             0 => write!(f, "{}", self.residue),
             modulus => write!(f, "{} mod {modulus}", self.residue),
         }
+    }
+}
+
+/// A congruence can only grow by losing a factor of its modulus, so the join is a widening.
+impl ValueDomain for Congruence {
+    fn all() -> Self {
+        Self::ALL
+    }
+
+    fn enclosing(range: Interval, congruence: Congruence) -> Self {
+        congruence.tighten(range).and_then(Interval::as_point).map_or(congruence, Self::point)
+    }
+
+    fn union(&self, other: &Self) -> Self {
+        self.join(*other)
+    }
+
+    fn common(&self, other: &Self) -> Option<Self> {
+        self.meet(*other)
+    }
+
+    fn range(&self) -> Interval {
+        self.as_point().map_or(Interval::ALL, Interval::point)
+    }
+
+    fn congruence(&self) -> Congruence {
+        *self
+    }
+
+    fn sum(&self, other: &Self) -> Self {
+        self.plus(*other)
+    }
+
+    fn affine(&self, factor: i128, offset: i128) -> Self {
+        self.scaled(factor).shifted(offset)
     }
 }

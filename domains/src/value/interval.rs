@@ -4,6 +4,8 @@ mod operators;
 
 use std::fmt;
 
+use crate::{Congruence, Operator, Thresholds, ValueDomain};
+
 /// A non-empty range of integers, where an absent end is infinite.
 ///
 /// An end that would overflow becomes infinite, so every operation over-approximates.
@@ -100,5 +102,52 @@ impl fmt::Display for Interval {
         let show =
             |end: Option<i128>, infinite: &str| end.map_or(infinite.into(), |n| n.to_string());
         write!(f, "[{}, {}]", show(self.lo, "-oo"), show(self.hi, "+oo"))
+    }
+}
+
+impl ValueDomain for Interval {
+    fn all() -> Self {
+        Self::ALL
+    }
+
+    fn enclosing(range: Interval, congruence: Congruence) -> Self {
+        congruence.tighten(range).unwrap_or(range)
+    }
+
+    fn union(&self, other: &Self) -> Self {
+        self.hull(*other)
+    }
+
+    fn common(&self, other: &Self) -> Option<Self> {
+        self.intersection(*other)
+    }
+
+    fn range(&self) -> Interval {
+        *self
+    }
+
+    /// An end that has moved goes on to the next threshold, or to infinity.
+    fn widened(&self, next: &Self, thresholds: &Thresholds) -> Self {
+        let Self { lo, hi } = self.hull(*next);
+        Self {
+            lo: lo.and_then(|end| if lo == self.lo { lo } else { thresholds.at_or_below(end) }),
+            hi: hi.and_then(|end| if hi == self.hi { hi } else { thresholds.at_or_above(end) }),
+        }
+    }
+
+    fn sum(&self, other: &Self) -> Self {
+        self.plus(*other)
+    }
+
+    fn affine(&self, factor: i128, offset: i128) -> Self {
+        self.scaled(factor).plus(Self::point(offset))
+    }
+
+    fn results(&self, operator: Operator, rhs: &Self) -> Option<Self> {
+        self.apply(operator, *rhs)
+    }
+
+    fn restricted(&self, range: Interval, congruence: Congruence) -> Option<Self> {
+        congruence.tighten(self.intersection(range)?)
     }
 }

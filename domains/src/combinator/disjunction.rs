@@ -1,0 +1,409 @@
+//! Unions of a few states: the bounded powerset (Bagnara, Hill and Zaffanella, 2006), state
+//! partitioning (Bourdoncle, 1992) and path partitioning (Mauborgne and Rival, 2005).
+//!
+//! The three differ only in which cases a join merges.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Debug};
+use std::rc::Rc;
+
+use super::cases_of;
+use crate::{
+    Budget, Congruence, Constraint, Context, Domain, Interval, LinExpr, Operator, Sign, Thresholds,
+    Var,
+};
+
+/// Room for every sign of two flags. A join compares each pair of cases.
+const MOST_CASES: usize = 9;
+
+/// A widening adds unlabelled cases up to this many. Each costs an iteration of the loop, and
+/// nested loops multiply them.
+const MOST_CASES_WIDENED: usize = 4;
+
+/// Labels longer than this would almost never fit in [`MOST_CASES`].
+const LONGEST_LABEL: usize = 16;
+
+/// A flag's values from zero to this are told apart; the others only by their sign.
+const LARGEST_FLAG_VALUE: i128 = 7;
+
+/// The union of at most nine states, and of only one once the budget is spent.
+#[derive(Clone)]
+pub struct Disjunction<D> {
+    setup: Rc<Setup<D>>,
+    /// None is empty.
+    cases: Vec<Case<D>>,
+}
+
+struct Setup<D> {
+    policy: Policy,
+    top: D,
+    flags: Vec<Var>,
+    budget: Budget,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Policy {
+    Powerset,
+    States,
+    Paths,
+}
+
+#[derive(Clone, Debug)]
+struct Case<D> {
+    state: D,
+    /// The branches taken, the latest first. Only [`Policy::Paths`] records them.
+    path: Label,
+}
+
+/// What tells cases apart, the most important first: branches with their sides, or the least and
+/// greatest class of each flag.
+type Label = Vec<(i64, i64)>;
+
+impl<D: Domain> Disjunction<D> {
+    /// Keeps all cases apart while there is room, and then merges the most alike.
+    pub fn powerset(inner: D) -> Self {
+        Self::configured(Policy::Powerset, &inner, &Context::default())
+    }
+
+    /// Keeps a case for each combination of the signs, or small values, of [`Context::flags`].
+    pub fn states(inner: D) -> Self {
+        Self::configured(Policy::States, &inner, &Context::default())
+    }
+
+    /// Keeps a case for each way through the latest branches.
+    pub fn paths(inner: D) -> Self {
+        Self::configured(Policy::Paths, &inner, &Context::default())
+    }
+
+    fn configured(policy: Policy, inner: &D, context: &Context) -> Self {
+        let top = inner.top(context);
+        let cases = vec![Case { state: top.clone(), path: Label::new() }];
+        let flags = if policy == Policy::States { context.flags.clone() } else { Vec::new() };
+        Self { setup: Rc::new(Setup { policy, top, flags, budget: context.budget.clone() }), cases }
+    }
+
+    fn with(&self, mut cases: Vec<Case<D>>) -> Self {
+        cases.retain(|case| !case.state.is_bottom());
+        Self { setup: self.setup.clone(), cases }
+    }
+
+    fn states_of_cases(&self) -> impl Iterator<Item = &D> {
+        self.cases.iter().map(|case| &case.state)
+    }
+
+    fn covers(&self, state: &D) -> bool {
+        self.setup.budget.spend(self.cases.len() as u64);
+        self.states_of_cases().any(|own| state.leq(own))
+    }
+
+    fn room(&self) -> usize {
+        if self.setup.budget.is_exhausted() { 1 } else { MOST_CASES }
+    }
+
+    fn update(&mut self, mut change: impl FnMut(&mut D)) {
+        self.setup.budget.spend(4 * self.cases.len() as u64);
+        self.cases.retain_mut(|case| {
+            change(&mut case.state);
+            !case.state.is_bottom()
+        });
+    }
+
+    /// Splits each case by the sign of `expr`, if there is room for the result.
+    fn split(&mut self, expr: &LinExpr, signs: &[Interval]) {
+        let mut cases = Vec::new();
+        for (case, &sign) in self.cases.iter().flat_map(|c| signs.iter().map(move |s| (c, s))) {
+            let mut case = case.clone();
+            case.state.assume_within(expr, sign);
+            // A domain that cannot represent the sign would only make copies.
+            match case.state.bounds(expr) {
+                Some(range) if range.is_within(sign) => cases.push(case),
+                Some(_) => return,
+                None => {}
+            }
+        }
+        self.setup.budget.spend((4 * signs.len() * self.cases.len()) as u64);
+        if cases.len() <= self.room() {
+            *self = self.with(cases);
+        }
+    }
+
+    fn split_flags(&mut self, touched: impl IntoIterator<Item = Var>) {
+        for var in touched {
+            if self.setup.flags.contains(&var) && self.cases.len() < self.room() {
+                self.split(&var.into(), &Sign::classes());
+            }
+        }
+    }
+
+    /// A label for each of `cases`; `None` under a policy that has none.
+    fn labels(&self, cases: &[Case<D>]) -> Option<Vec<Label>> {
+        let mut labels = match self.setup.policy {
+            Policy::Powerset => return None,
+            Policy::Paths => return Some(cases.iter().map(|case| case.path.clone()).collect()),
+            Policy::States => vec![Label::new(); cases.len()],
+        };
+        self.setup.budget.spend((self.setup.flags.len() * cases.len()) as u64);
+        let classes = |&flag: &Var| cases.iter().map(|case| class(&case.state, flag)).collect();
+        let columns = self.setup.flags.iter().map(classes);
+        let telling = columns.filter(|column: &Vec<_>| column.iter().any(|c| *c != column[0]));
+        for column in telling.take(LONGEST_LABEL) {
+            labels.iter_mut().zip(column).for_each(|(label, class)| label.push(class));
+        }
+        Some(labels)
+    }
+
+    /// A state that holds `cases`, merged as the policy says and the room requires.
+    fn gathered(&self, cases: impl IntoIterator<Item = Case<D>>) -> Self {
+        let mut kept = self.with(Vec::new());
+        for case in cases {
+            if !case.state.is_bottom() && !kept.covers(&case.state) {
+                kept.cases.retain(|earlier| !earlier.state.leq(&case.state));
+                kept.cases.push(case);
+            }
+        }
+        match self.labels(&kept.cases) {
+            Some(labels) => kept.merge_by_label(&labels),
+            None => kept.merge_the_most_alike(),
+        }
+        kept
+    }
+
+    /// Merges cases whose labels agree, on the longest prefix that leaves few enough.
+    fn merge_by_label(&mut self, labels: &[Label]) {
+        let grouped = |length: usize| {
+            let mut groups: BTreeMap<&[(i64, i64)], Vec<&Case<D>>> = BTreeMap::new();
+            for (label, case) in labels.iter().zip(&self.cases) {
+                groups.entry(&label[..length.min(label.len())]).or_default().push(case);
+            }
+            groups
+        };
+        let longest = labels.iter().map(Vec::len).max().unwrap_or(0);
+        let fitting = (0..=longest).rev().map(grouped).find(|groups| groups.len() <= self.room());
+        let merge = |group: Vec<&Case<D>>| group.into_iter().cloned().reduce(|a, b| a.joined(&b));
+        self.cases =
+            fitting.into_iter().flat_map(BTreeMap::into_values).filter_map(merge).collect();
+    }
+
+    fn merge_the_most_alike(&mut self) {
+        if self.cases.len() <= self.room() {
+            return;
+        }
+        let mut outlines: Vec<_> = self.states_of_cases().map(|s| self.outline(s)).collect();
+        while self.cases.len() > self.room() {
+            let pairs = (0..outlines.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
+            let closest = pairs.rev().min_by_key(|&(i, j)| distance(&outlines[i], &outlines[j]));
+            let Some((i, j)) = closest else { return };
+            let absorbed = self.cases.remove(j);
+            self.cases[i] = self.cases[i].joined(&absorbed);
+            outlines.remove(j);
+            outlines[i] = self.outline(&self.cases[i].state);
+        }
+    }
+
+    /// The sorted constraints of `state`, by which cases are compared while the budget lasts.
+    fn outline(&self, state: &D) -> Vec<Constraint> {
+        if self.setup.budget.is_exhausted() {
+            return Vec::new();
+        }
+        let mut constraints = state.constraints();
+        self.setup.budget.spend((4 * MOST_CASES * constraints.len()) as u64);
+        constraints.sort_unstable();
+        constraints
+    }
+
+    /// The case that a widening grows to hold `new`, or `None` to add it as a case of its own.
+    fn case_to_widen(&self, new: &Case<D>) -> Option<usize> {
+        let labels = self.labels(&[self.cases.as_slice(), std::slice::from_ref(new)].concat());
+        let twin = labels.and_then(|labels| {
+            let (label, existing) = labels.split_last()?;
+            existing.iter().rposition(|other| other == label)
+        });
+        let most =
+            if self.setup.policy == Policy::States { MOST_CASES } else { MOST_CASES_WIDENED };
+        if twin.is_some() || self.cases.len() < most.min(self.room()) {
+            return twin;
+        }
+        let outline = self.outline(&new.state);
+        let distance_to = |&i: &usize| distance(&outline, &self.outline(&self.cases[i].state));
+        (0..self.cases.len()).rev().min_by_key(distance_to)
+    }
+
+    /// One state that holds every case.
+    fn hull(&self) -> Option<D> {
+        self.states_of_cases().cloned().reduce(|a, b| a.join(&b))
+    }
+}
+
+impl<D: Domain> Case<D> {
+    fn joined(&self, other: &Self) -> Self {
+        let shared = self.path.iter().filter(|step| other.path.contains(step));
+        Self { state: self.state.join(&other.state), path: shared.copied().collect() }
+    }
+
+    fn met(&self, other: &Self) -> Self {
+        Self { state: self.state.meet(&other.state), path: self.path.clone() }
+    }
+}
+
+/// The value of `flag` if it is one small number, and otherwise the signs of its bounds.
+fn class(state: &impl Domain, flag: Var) -> (i64, i64) {
+    let range = state.bounds(&flag.into()).unwrap_or(Interval::ALL);
+    match range.as_point() {
+        Some(value @ 0..=LARGEST_FLAG_VALUE) => (value as i64, 0),
+        _ => (
+            -2 + range.lo().map_or(-1, i128::signum) as i64,
+            range.hi().map_or(1, i128::signum) as i64,
+        ),
+    }
+}
+
+/// How many constraints only one of two outlines has.
+fn distance(a: &[Constraint], b: &[Constraint]) -> usize {
+    let shared = a.iter().filter(|constraint| b.binary_search(constraint).is_ok()).count();
+    (a.len() + b.len()).saturating_sub(2 * shared)
+}
+
+impl<D: Domain> Domain for Disjunction<D> {
+    fn top(&self, context: &Context) -> Self {
+        Self::configured(self.setup.policy, &self.setup.top, context)
+    }
+
+    fn is_bottom(&self) -> bool {
+        self.cases.is_empty()
+    }
+
+    fn leq(&self, other: &Self) -> bool {
+        self.states_of_cases().all(|state| other.covers(state))
+    }
+
+    fn join(&self, other: &Self) -> Self {
+        if self.is_bottom() || other.is_bottom() {
+            return if self.is_bottom() { other.clone() } else { self.clone() };
+        }
+        self.gathered(self.cases.iter().chain(&other.cases).cloned())
+    }
+
+    fn meet(&self, other: &Self) -> Self {
+        self.gathered(self.cases.iter().flat_map(|a| other.cases.iter().map(|b| a.met(b))))
+    }
+
+    /// This ends because cases are never merged or removed, so only a few can be added, and every
+    /// other step is a step of the inner widening on one of them.
+    fn widen(&self, next: &Self, thresholds: &Thresholds) -> Self {
+        if self.is_bottom() {
+            return next.clone();
+        }
+        let mut widened = self.clone();
+        for new in &next.cases {
+            if widened.covers(&new.state) {
+                continue;
+            }
+            match widened.case_to_widen(new) {
+                Some(position) => {
+                    let old = &mut widened.cases[position].state;
+                    *old = old.widen(&old.join(&new.state), thresholds);
+                }
+                None => widened.cases.push(new.clone()),
+            }
+        }
+        widened
+    }
+
+    /// Merging the cases of a meet could leave `self`, so each case is narrowed on its own.
+    fn narrow(&self, next: &Self) -> Self {
+        if next.leq(self) {
+            return next.clone();
+        }
+        let narrowed = |case: &Case<D>| {
+            let within = next.states_of_cases().map(|other| case.state.meet(other));
+            let state = case.state.narrow(&within.reduce(|a, b| a.join(&b))?);
+            Some(Case { state, path: case.path.clone() })
+        };
+        self.with(self.cases.iter().filter_map(narrowed).collect())
+    }
+
+    fn assume(&mut self, constraint: &Constraint) {
+        self.update(|state| state.assume(constraint));
+        // No convex state can keep this one, but two can.
+        if let Constraint::NonZero(expr) = constraint {
+            self.split(expr, &[Interval::at_most(-1), Interval::at_least(1)]);
+        }
+        self.split_flags(constraint.vars());
+    }
+
+    fn assume_limits(&mut self, var: Var, limits: Interval) {
+        self.update(|state| state.assume_limits(var, limits));
+    }
+
+    fn assume_within(&mut self, expr: &LinExpr, range: Interval) {
+        self.update(|state| state.assume_within(expr, range));
+        self.split_flags(expr.vars());
+    }
+
+    fn assign(&mut self, var: Var, value: &LinExpr) {
+        self.update(|state| state.assign(var, value));
+        self.split_flags([var]);
+    }
+
+    fn apply(&mut self, var: Var, operator: Operator, lhs: &LinExpr, rhs: &LinExpr) {
+        self.update(|state| state.apply(var, operator, lhs, rhs));
+        self.split_flags([var]);
+    }
+
+    fn forget(&mut self, vars: &[Var]) {
+        self.update(|state| state.forget(vars));
+    }
+
+    fn take_branch(&mut self, branch: u32, side: u32) {
+        for Case { state, path } in &mut self.cases {
+            state.take_branch(branch, side);
+            if self.setup.policy == Policy::Paths {
+                path.retain(|step| step.0 != branch.into());
+                path.insert(0, (branch.into(), side.into()));
+                path.truncate(LONGEST_LABEL);
+            }
+        }
+    }
+
+    fn follows_branches(&self) -> bool {
+        self.setup.policy == Policy::Paths || self.setup.top.follows_branches()
+    }
+
+    fn bounds(&self, expr: &LinExpr) -> Option<Interval> {
+        self.states_of_cases().filter_map(|state| state.bounds(expr)).reduce(Interval::hull)
+    }
+
+    fn congruence(&self, expr: &LinExpr) -> Congruence {
+        let each = self.states_of_cases().map(|state| state.congruence(expr));
+        each.reduce(Congruence::join).unwrap_or(Congruence::ALL)
+    }
+
+    fn constraints(&self) -> Vec<Constraint> {
+        self.hull().map_or_else(|| vec![Constraint::never()], |hull| hull.constraints())
+    }
+
+    fn exports(&self, var: Var) -> Vec<Constraint> {
+        let each = self.states_of_cases().map(|state| state.exports(var));
+        let shared = each.reduce(|mut shared, other| {
+            shared.retain(|fact| other.contains(fact));
+            shared
+        });
+        shared.unwrap_or_default()
+    }
+
+    fn cases(&self) -> Option<Vec<Self>> {
+        let alone = |state| self.with(vec![Case { state, path: Label::new() }]);
+        let cases: Vec<Self> = self.states_of_cases().flat_map(cases_of).map(alone).collect();
+        (cases.len() > 1).then_some(cases)
+    }
+
+    fn entails(&self, constraint: &Constraint) -> bool {
+        self.states_of_cases().all(|state| state.entails(constraint))
+    }
+}
+
+impl<D: Debug> Debug for Disjunction<D> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}{:?}", self.setup.policy, self.cases)
+    }
+}
