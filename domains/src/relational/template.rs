@@ -57,7 +57,8 @@ impl Domain for Template {
         if context.rows.len() > MAX_ROWS {
             context.budget.note_lost_precision();
         }
-        let rows = context.rows.iter().take(MAX_ROWS).map(|row| tightened(row.without_offset()));
+        let rows = context.rows.iter().filter(|row| !row.terms().is_empty()).take(MAX_ROWS);
+        let rows = rows.map(|row| tightened(row.without_offset()));
         Self {
             polyhedron: self.polyhedron.top(context),
             directions: rows.flat_map(|row| [row.negated(), row]).collect(),

@@ -18,13 +18,19 @@ fn compare<D: Domain>(
     draw: impl Fn(&mut Rng) -> Vec<Constraint>,
     agree: impl Fn(&D, &Polyhedra),
 ) {
+    let context = Context::default();
+    let exact = Polyhedra::default().top(&context);
     let mut both = || {
         let constraints = draw(rng);
-        (assuming(top.clone(), &constraints), assuming(Polyhedra::default(), &constraints))
+        (assuming(top.clone(), &constraints), assuming(exact.clone(), &constraints))
     };
     let ((mut a, mut p), (b, q)) = (both(), both());
     agree(&a, &p);
-    agree(&a.join(&b), &p.join(&q));
+    let hull = p.join(&q);
+    // About one hull in a few thousand has more facets than polyhedra keep.
+    if !context.budget.lost_precision() {
+        agree(&a.join(&b), &hull);
+    }
     agree(&a.meet(&b), &p.meet(&q));
     let (target, source) = (Var(rng.u32(..VARS)), LinExpr::from(Var(rng.u32(..VARS))));
     let value = source.shifted(2 * rng.i128(-2..=2)).unwrap();
@@ -101,12 +107,16 @@ fn templates_agree_with_polyhedra() {
     context.rows.iter_mut().for_each(|row| *row = row.substituted(Var(0), &shear).unwrap());
     let top = Template::default().top(&context);
     for_seeds(200, |rng| {
+        let exact = Context::default();
         let [(a, p), (b, q)] = [(); 2].map(|()| {
             let constraints = even_bounds(rng, &context.rows);
-            (assuming(top.clone(), &constraints), assuming(Polyhedra::default(), &constraints))
+            (assuming(top.clone(), &constraints), assuming(Polyhedra::default().top(&exact), &constraints))
         });
-        same_bounds(&context.rows, &a.join(&b), &p.join(&q));
         let (widened, joined) = (a.widen(&b, &Thresholds::default()), p.join(&q));
+        if exact.budget.lost_precision() {
+            return;
+        }
+        same_bounds(&context.rows, &a.join(&b), &joined);
         for row in &context.rows {
             let lo = |range: Option<Interval>| range.and_then(Interval::lo);
             let stable = lo(joined.bounds(row)).filter(|&end| Some(end) == lo(p.bounds(row)));

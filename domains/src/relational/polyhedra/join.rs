@@ -15,8 +15,8 @@ use crate::{Budget, LinExpr, Var};
 
 /// The most variables over which a hull is tried. Beyond that, it would nearly always be too large.
 const MAX_HULL_VARS: usize = 16;
-/// The most facets of a hull that are kept, for each of its variables.
-const MAX_FACETS_PER_VAR: usize = 8;
+/// The most facets of a hull that are kept. The next hull would start from them all.
+const MAX_FACETS: usize = 48;
 /// The greatest sum of coefficients in a facet that is kept. Larger ones come from the corners of
 /// wide ranges, and grow with each join.
 const MAX_WEIGHT: u128 = 1 << 34;
@@ -98,11 +98,11 @@ impl System {
         let mut facets = exact.unwrap_or_else(|| sides.partial_hull(budget));
         facets.retain(|row| weight(row) <= MAX_WEIGHT);
         let vars = sides.vars();
-        keep_simplest(&mut facets, vars.len() * MAX_FACETS_PER_VAR / 2, budget);
+        keep_simplest(&mut facets, MAX_FACETS / 2, budget);
         let directions = sides.0.iter().flatten().map(LinExpr::without_offset).chain(axes(&vars));
         facets.extend(self.weak_join(other, directions.collect()));
         let mut rows = irredundant(normalised(facets).unwrap_or_default(), budget);
-        keep_simplest(&mut rows, vars.len() * MAX_FACETS_PER_VAR, budget);
+        keep_simplest(&mut rows, MAX_FACETS + 4 * vars.len(), budget);
         rows
     }
 }
@@ -113,8 +113,7 @@ pub(in crate::relational) fn axes(vars: &[Var]) -> impl Iterator<Item = LinExpr>
 }
 
 fn is_manageable(facets: &[LinExpr]) -> bool {
-    facets.len() <= vars_of(facets).len() * MAX_FACETS_PER_VAR
-        && facets.iter().all(|row| weight(row) <= MAX_WEIGHT)
+    facets.len() <= MAX_FACETS && facets.iter().all(|row| weight(row) <= MAX_WEIGHT)
 }
 
 impl Sides {

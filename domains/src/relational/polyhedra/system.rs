@@ -72,9 +72,11 @@ impl System {
 
     /// Whether `row >= 0` at every integer point.
     pub(in crate::relational) fn entails(&self, row: &LinExpr) -> bool {
-        self.equalities
-            .reduce(row)
-            .is_some_and(|reduced| self.entails_free(&tightened(reduced.expr)))
+        // The reduced row is a multiple of its scale, so it is enough that it is above `-scale`.
+        let relaxed =
+            |Reduced { expr, scale }| if scale == 1 { Some(expr) } else { expr.shifted(scale - 1) };
+        let row = self.equalities.reduce(row).and_then(relaxed);
+        row.is_some_and(|row| self.entails_free(&tightened(row)))
     }
 
     pub(in crate::relational) fn is_within(&self, other: &Self) -> bool {
