@@ -1,0 +1,27 @@
+//! The programs that tasks run.
+
+use std::env;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+
+use anyhow::{Context, Result, ensure};
+
+/// The binary that `FENCEPOST` names, or else this checkout's, built in the profile of `xtask`.
+pub(crate) fn fencepost() -> Result<PathBuf> {
+    if let Some(path) = env::var_os("FENCEPOST") {
+        return Ok(std::path::absolute(path)?);
+    }
+    let profile = if cfg!(debug_assertions) { "dev" } else { "release" };
+    let mut cargo = Command::new(env!("CARGO"));
+    cargo.current_dir(env!("CARGO_MANIFEST_DIR"));
+    output(cargo.args(["build", "--package", "fencepost", "--profile", profile]))?;
+    Ok(env::current_exe()?.with_file_name("fencepost"))
+}
+
+/// Runs `command`, which must succeed.
+pub(crate) fn output(command: &mut Command) -> Result<Output> {
+    let name = command.get_program().display().to_string();
+    let done = command.output().with_context(|| format!("cannot run {name}; is it installed?"))?;
+    ensure!(done.status.success(), "{name} failed: {}", String::from_utf8_lossy(&done.stderr));
+    Ok(done)
+}
