@@ -110,7 +110,10 @@ fn templates_agree_with_polyhedra() {
         let exact = Context::default();
         let [(a, p), (b, q)] = [(); 2].map(|()| {
             let constraints = even_bounds(rng, &context.rows);
-            (assuming(top.clone(), &constraints), assuming(Polyhedra::default().top(&exact), &constraints))
+            (
+                assuming(top.clone(), &constraints),
+                assuming(Polyhedra::default().top(&exact), &constraints),
+            )
         });
         let (widened, joined) = (a.widen(&b, &Thresholds::default()), p.join(&q));
         if exact.budget.lost_precision() {
