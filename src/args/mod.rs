@@ -21,6 +21,7 @@ pub(crate) use verdicts::Verdicts;
 pub(crate) struct Shared {
     /// The .c or .i files of one program, or one .while or .ssa file
     #[arg(value_name = "FILE", required = true, value_hint = ValueHint::FilePath)]
+    #[arg(help_heading = None)]
     pub(crate) files: Vec<PathBuf>,
 
     /// Define a macro
