@@ -1,0 +1,31 @@
+//! Tests that an analysis and an optimised program are sound.
+//!
+//! This crate knows nothing of C, nor of how a fact was found. It takes nothing on trust that it
+//! can run or hand to a solver:
+//!
+//! - [`validate`] runs the optimised program against the reference interpreter, which also tests
+//!   every fact at every point that it passes.
+//! - [`witnesses`] looks for inputs that fail the checks that were kept.
+
+mod audit;
+mod describe;
+mod inputs;
+mod judge;
+mod native;
+mod report;
+mod session;
+mod shrink;
+mod witness;
+
+pub use report::{Mismatch, MismatchKind, Report, Verdict};
+pub use session::{Options, Subject, validate};
+pub use witness::witnesses;
+
+/// Why a program could not be validated.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Its native code could not be made or started.
+    #[error(transparent)]
+    Native(#[from] fencepost_codegen::Error),
+}
