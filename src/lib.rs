@@ -25,4 +25,5 @@ pub use fencepost_codegen as codegen;
 pub use fencepost_frontend as frontend;
 pub use fencepost_ir as ir;
 pub use fencepost_optimize as optimize;
+pub use fencepost_validate as validate;
 pub use program::{Error, Program};

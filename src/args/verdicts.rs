@@ -20,7 +20,7 @@ impl Verdicts {
         let analysis = analysis::analyze(sources.module, &options);
         let mut report = Report::new(sources, &analysis);
         if !self.no_witness {
-            report.mark_failing(&Default::default());
+            report.mark_failing(&fencepost::validate::witnesses(sources.module, &analysis));
         }
         (analysis, report)
     }

@@ -6,6 +6,7 @@ mod domains;
 mod explain;
 mod invariants;
 mod run;
+mod validate;
 
 use std::process::ExitCode;
 
@@ -28,6 +29,7 @@ Examples:
 Exit status:
   1   `check` left a check unproved, or `validate` found a mismatch
   2   wrong usage, or a source that is unreadable, invalid or unsupported
+  3   `validate` found no mismatch, but tested too little to say
   65  the program's input ran out or was malformed, or an assumption was false
   70  a check of the program failed, or its stack or memory ran out")]
 pub(crate) struct Cli {
@@ -42,6 +44,7 @@ enum Command {
     Check(check::Check),
     Explain(explain::Explain),
     Invariants(invariants::Invariants),
+    Validate(validate::Validate),
     /// List the domains and combinators
     Domains,
     /// Print a script that completes commands and options in a shell
@@ -70,6 +73,7 @@ impl Cli {
             Command::Check(command) => command.execute(),
             Command::Explain(command) => command.execute().map(succeed),
             Command::Invariants(command) => command.execute().map(succeed),
+            Command::Validate(command) => command.execute(),
             Command::Domains => domains::list().map(succeed),
             Command::Completions { shell } => completions(shell).map(succeed),
         }

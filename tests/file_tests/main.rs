@@ -191,7 +191,8 @@ impl Case<'_> {
 
     fn validates(&self) -> Result<()> {
         let done = self.fencepost(&format!("validate --runs {VALIDATION_RUNS}"), "");
-        ensure!(done.status == Some(0), "validate: {}{}", done.stdout, done.stderr);
+        // So few runs may reach no removed check, which is status 3.
+        ensure!(matches!(done.status, Some(0 | 3)), "validate: {}{}", done.stdout, done.stderr);
         Ok(())
     }
 }

@@ -5,6 +5,7 @@
 //!
 //! - [`validate`] runs the optimised program against the reference interpreter, which also tests
 //!   every fact at every point that it passes.
+//! - [`smt`] has Z3 confirm that the facts are inductive, and imply each removal.
 //! - [`witnesses`] looks for inputs that fail the checks that were kept.
 
 mod audit;
@@ -15,6 +16,7 @@ mod native;
 mod report;
 mod session;
 mod shrink;
+pub mod smt;
 mod witness;
 
 pub use report::{Mismatch, MismatchKind, Report, Verdict};
@@ -28,4 +30,10 @@ pub enum Error {
     /// Its native code could not be made or started.
     #[error(transparent)]
     Native(#[from] fencepost_codegen::Error),
+    /// The solver is not installed.
+    #[error("cannot find `{}`: install the Z3 solver (Debian's `z3`) on PATH", .0.display())]
+    NoSolver(std::path::PathBuf),
+    /// The solver could not be started, or gave no answer.
+    #[error("Z3 failed: {0}")]
+    Solver(std::io::Error),
 }
