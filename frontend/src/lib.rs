@@ -8,8 +8,6 @@
 //!                      └─────────────textbook────────→ Module
 //! ```
 
-#![allow(dead_code)]
-
 mod c;
 mod diagnostic;
 mod encoding;
