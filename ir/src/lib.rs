@@ -40,6 +40,7 @@ mod op;
 mod ssa;
 mod text;
 mod types;
+mod vector;
 mod verify;
 
 pub use builder::Builder;
@@ -58,4 +59,5 @@ pub use op::{Address, BinaryOp, Comparison, Contents, Lifetime, Op, UnaryOp, Wra
 pub use ssa::{Variable, Variables};
 pub use text::{FunctionText, ParseError, parse, parse_file};
 pub use types::Type;
+pub use vector::VectorOp;
 pub use verify::{VerifyError, verify};

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::{Builtin, Check, FuncId, GlobalId, Position, SiteId, Value};
+use crate::{Builtin, Check, FuncId, GlobalId, Position, SiteId, Value, VectorOp};
 
 /// An operation. Its results, and so its result types, are in its [`Inst`](crate::Inst).
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -42,6 +42,11 @@ pub enum Op {
     /// A `ptr` to the member that has this many bytes and starts at the address. It is computed
     /// even if the address is invalid. Accesses through it are promised to stay in the member.
     Member(Address, u64),
+    /// The address as a `ptr`, which may lie outside its object. An access through it has the
+    /// promises of one through its base. Only the optimiser makes this.
+    Offset(Address),
+    /// An operation on vectors. Only the optimiser makes this.
+    Vector(VectorOp, SmallVec<[Value; 4]>),
     /// A `ptr` to a new object of zero bytes, whose size is the product of `factors`.
     ///
     /// Memory runs out if the factors other than zero multiply to more than
@@ -184,13 +189,15 @@ impl Op {
                 [a, b].into_iter().for_each(visit);
             }
             Self::Select(a, b, c) => [a, b, c].into_iter().for_each(visit),
-            Self::Member(at, _) | Self::Load(at) => {
+            Self::Member(at, _) | Self::Offset(at) | Self::Load(at) => {
                 [&mut at.base, &mut at.index].into_iter().for_each(visit);
             }
             Self::Store(at, value) => {
                 [&mut at.base, &mut at.index, value].into_iter().for_each(visit)
             }
-            Self::Alloc { factors, .. } => factors.iter_mut().for_each(visit),
+            Self::Alloc { factors: all, .. } | Self::Vector(_, all) => {
+                all.iter_mut().for_each(visit)
+            }
             Self::Check(_, check) => check.for_each_operand_mut(visit),
             Self::Call(_, args) | Self::Builtin(_, args, _) => args.iter_mut().for_each(visit),
             Self::Observe(_, variables) => variables.iter_mut().for_each(|(_, value)| visit(value)),

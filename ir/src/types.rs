@@ -30,7 +30,41 @@ pub enum Type {
     F64,
     /// The address of an object or of a member of one, or null.
     Ptr,
+    /// Sixteen `i8` lanes.
+    I8x16,
+    /// Sixteen `u8` lanes.
+    U8x16,
+    /// Eight `i16` lanes.
+    I16x8,
+    /// Eight `u16` lanes.
+    U16x8,
+    /// Four `i32` lanes.
+    I32x4,
+    /// Four `u32` lanes.
+    U32x4,
+    /// Two `i64` lanes.
+    I64x2,
+    /// Two `u64` lanes.
+    U64x2,
+    /// Four `f32` lanes.
+    F32x4,
+    /// Two `f64` lanes.
+    F64x2,
 }
+
+/// Each vector type, and the type of its lanes.
+const VECTORS: [(Type, Type); 10] = [
+    (Type::I8x16, Type::I8),
+    (Type::U8x16, Type::U8),
+    (Type::I16x8, Type::I16),
+    (Type::U16x8, Type::U16),
+    (Type::I32x4, Type::I32),
+    (Type::U32x4, Type::U32),
+    (Type::I64x2, Type::I64),
+    (Type::U64x2, Type::U64),
+    (Type::F32x4, Type::F32),
+    (Type::F64x2, Type::F64),
+];
 
 impl Type {
     /// The size in bytes.
@@ -40,7 +74,31 @@ impl Type {
             Self::I16 | Self::U16 => 2,
             Self::I32 | Self::U32 | Self::F32 => 4,
             Self::I64 | Self::U64 | Self::F64 | Self::Ptr => 8,
+            _ => 16,
         }
+    }
+
+    /// The integer type of this many bytes.
+    pub fn integer(bytes: u32, is_signed: bool) -> Option<Self> {
+        let mut lanes = VECTORS.into_iter().map(|(_, lane)| lane);
+        lanes.find(|lane| {
+            lane.is_integer() && lane.bytes() == bytes && lane.is_signed() == is_signed
+        })
+    }
+
+    /// The vector type with lanes of this type.
+    pub fn vector(self) -> Option<Self> {
+        VECTORS.into_iter().find(|&(_, lane)| lane == self).map(|(vector, _)| vector)
+    }
+
+    /// The type of a vector's lanes.
+    pub fn lane(self) -> Option<Self> {
+        VECTORS.into_iter().find(|&(vector, _)| vector == self).map(|(_, lane)| lane)
+    }
+
+    /// The number of a vector's lanes, and 1 for any other type.
+    pub fn lanes(self) -> u32 {
+        self.lane().map_or(1, |lane| self.bytes() / lane.bytes())
     }
 
     /// The size in bits.
@@ -90,6 +148,7 @@ impl fmt::Display for Type {
             Self::F32 => "f32",
             Self::F64 => "f64",
             Self::Ptr => "ptr",
+            _ => return write!(f, "{}x{}", self.lane().ok_or(fmt::Error)?, self.lanes()),
         })
     }
 }

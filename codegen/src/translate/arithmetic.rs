@@ -20,7 +20,7 @@ pub(super) fn integer_condition(comparison: Comparison, ty: Type) -> IntCC {
     if ty.is_signed() { signed } else { signed.unsigned() }
 }
 
-fn float_condition(comparison: Comparison) -> FloatCC {
+pub(super) fn float_condition(comparison: Comparison) -> FloatCC {
     match comparison {
         Comparison::Eq => FloatCC::Equal,
         Comparison::Ne => FloatCC::NotEqual,
@@ -64,8 +64,20 @@ impl Translator<'_, '_, '_> {
         if matches!(op, BinaryOp::Or | BinaryOp::Xor | BinaryOp::Add)
             && let Some((value, amount)) = self.rotation(lhs, rhs).or(self.rotation(rhs, lhs))
         {
+            let (value, amount) = (self.get(value), self.get(amount));
             return Ok(self.emit.ins().rotl(value, amount));
         }
+        self.arithmetic(op, ty, [a, b], constant)
+    }
+
+    /// `op` on numbers, or on lanes, of type `ty`. The second may be known to be `constant`.
+    pub(super) fn arithmetic(
+        &mut self,
+        op: BinaryOp,
+        ty: Type,
+        [a, b]: [clif::Value; 2],
+        constant: Option<i128>,
+    ) -> Result<clif::Value, Error> {
         Ok(match (op, ty.is_float()) {
             (BinaryOp::Add, true) => self.emit.ins().fadd(a, b),
             (BinaryOp::Sub, true) => self.emit.ins().fsub(a, b),
@@ -90,13 +102,12 @@ impl Translator<'_, '_, '_> {
     }
 
     /// `x` and `k`, if the values are `x << k` and `x >> (width - k)` for an unsigned `x`.
-    fn rotation(&self, high: Value, low: Value) -> Option<(clif::Value, clif::Value)> {
+    fn rotation(&self, high: Value, low: Value) -> Option<(Value, Value)> {
         let &Op::Binary(BinaryOp::Shl, _, x, left) = self.definitions[high]? else { return None };
         let &Op::Binary(BinaryOp::Shr, _, y, right) = self.definitions[low]? else { return None };
         let ty = self.function.type_of(x);
         let is_whole = self.constant(left)? + self.constant(right)? == ty.bits().into();
-        (x == y && is_whole && ty.is_integer() && !ty.is_signed())
-            .then(|| (self.get(x), self.get(left)))
+        (x == y && is_whole && ty.is_integer() && !ty.is_signed()).then_some((x, left))
     }
 
     /// A wrapping product. A shift and an addition take less time than a multiplication.
@@ -135,7 +146,8 @@ impl Translator<'_, '_, '_> {
     }
 
     pub(super) fn convert(&mut self, value: Value, to: Type) -> clif::Value {
-        self.convert_from(self.get(value), self.function.type_of(value), to)
+        let a = self.get(value);
+        self.convert_from(a, self.function.type_of(value), to)
     }
 
     /// An integer as 64 bits, or a float as a double: what the run-time library takes.

@@ -180,6 +180,9 @@ impl Translator<'_, '_, '_> {
             }
         };
         self.checked.insert((op, lhs, rhs), result);
+        if op != BinaryOp::Sub {
+            self.checked.insert((op, rhs, lhs), result);
+        }
         self.fail_if(overflows, failure);
     }
 
@@ -207,7 +210,8 @@ impl Translator<'_, '_, '_> {
         failure: clif::Block,
     ) {
         let constant = self.emit.integer(clif_type(self.function.type_of(value)), constant);
-        self.fail_if_compare(condition, self.get(value), constant, failure);
+        let value = self.get(value);
+        self.fail_if_compare(condition, value, constant, failure);
     }
 
     fn fail_if_compare(

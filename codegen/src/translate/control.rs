@@ -3,23 +3,21 @@
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder};
 use cranelift_frontend::Switch;
-use fencepost_ir::{Op, Target, Terminator, Value};
+use fencepost_ir::{Block, Op, Target, Terminator, UnaryOp, Value};
 
 use super::Translator;
 use super::arithmetic::integer_condition;
 use crate::Error;
 
 impl Translator<'_, '_, '_> {
-    pub(super) fn terminator(&mut self, terminator: &Terminator) -> Result<(), Error> {
+    pub(super) fn terminator(
+        &mut self,
+        block: Block,
+        terminator: &Terminator,
+    ) -> Result<(), Error> {
         match terminator {
             Terminator::Jump(target) => self.jump(target),
-            // Cranelift lays out a branch's second target next, and the IR its first.
-            Terminator::Branch(condition, [first, second], _) => {
-                let is_false = self.negation(*condition);
-                let (first, first_args) = self.destination(first);
-                let (second, second_args) = self.destination(second);
-                self.emit.ins().brif(is_false, second, &second_args, first, &first_args);
-            }
+            Terminator::Branch(condition, targets, _) => self.branch(block, *condition, targets),
             Terminator::Switch(value, cases, targets) => self.switch(*value, cases, targets),
             Terminator::Return(values) => {
                 let values = self.all(values);
@@ -32,8 +30,27 @@ impl Translator<'_, '_, '_> {
         Ok(())
     }
 
+    /// Cranelift lays out a branch's second target next. That should be the one that stays in the
+    /// loop, and otherwise the one that comes first in the source.
+    fn branch(&mut self, block: Block, condition: Value, [yes, no]: &[Target; 2]) {
+        let depth = |target: &Target| {
+            let mut around = self.loops.around(block);
+            around.find(|&id| self.loops.contains(id, target.block)).map(|id| self.loops[id].depth)
+        };
+        let (condition, far, next) = if depth(no) > depth(yes) {
+            (self.get(condition), yes, no)
+        } else {
+            (self.negation(condition), no, yes)
+        };
+        let ((far, far_args), (next, next_args)) = (self.destination(far), self.destination(next));
+        self.emit.ins().brif(condition, far, &far_args, next, &next_args);
+    }
+
     /// A value that is not zero if the `bool` is false, in a form that fuses with a branch.
     pub(super) fn negation(&mut self, condition: Value) -> clif::Value {
+        if let Some(&Op::Unary(UnaryOp::Not, opposite)) = self.definitions[condition] {
+            return self.get(opposite);
+        }
         if let Some(&Op::Compare(comparison, a, b)) = self.definitions[condition]
             && let ty = self.function.type_of(a)
             && !ty.is_float()

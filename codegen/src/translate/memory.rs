@@ -178,7 +178,8 @@ impl Translator<'_, '_, '_> {
         if let Some(index) = self.constant(address.index) {
             offset = offset.wrapping_add((index as i64).wrapping_mul(address.stride as i64));
         } else {
-            let scaled = self.multiply(self.get(address.index), address.stride.into());
+            let index = self.get(address.index);
+            let scaled = self.multiply(index, address.stride.into());
             base = self.emit.ins().iadd(base, scaled);
         }
         match i32::try_from(offset) {

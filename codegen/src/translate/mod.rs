@@ -8,10 +8,13 @@ mod division;
 mod emitter;
 mod memory;
 mod start;
+mod vectors;
 
 use cranelift_codegen::ir::{self as clif, InstBuilder, types};
 pub(crate) use emitter::Emitter;
-use fencepost_ir::{BinaryOp, Block, Cfg, Function, Inst, Op, SecondaryMap, Type, Value};
+use fencepost_ir::{
+    BinaryOp, Block, Cfg, Function, Inst, Loops, Op, SecondaryMap, Terminator, Type, Value,
+};
 use rustc_hash::FxHashMap;
 pub(crate) use start::{c_main, start};
 
@@ -21,6 +24,9 @@ use crate::Error;
 
 /// The type that holds values of `ty`. A `bool` is a byte that is 0 or 1.
 pub(crate) fn clif_type(ty: Type) -> clif::Type {
+    if let Some(lane) = ty.lane() {
+        return clif_type(lane).by(ty.lanes()).unwrap_or(types::I8X16);
+    }
     match (ty, ty.bytes()) {
         (Type::F32, _) => types::F32,
         (Type::F64, _) => types::F64,
@@ -37,7 +43,9 @@ pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Er
     for inst in function.insts() {
         inst.results.iter().for_each(|&result| definitions[result] = Some(&inst.op));
     }
+    let cfg = Cfg::new(function);
     let mut translator = Translator {
+        loops: Loops::new(function, &cfg),
         emit,
         function,
         definitions,
@@ -51,7 +59,7 @@ pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Er
     translator.bind(&function.blocks[Function::ENTRY].params, &parameters);
     translator.check_stack();
     translator.open_frame();
-    for &block in Cfg::new(function).order() {
+    for &block in cfg.order() {
         translator.block(block)?;
     }
     translator.emit_failures()
@@ -61,6 +69,7 @@ pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Er
 struct Translator<'t, 'a, 'm> {
     emit: &'t mut Emitter<'a, 'm>,
     function: &'t Function,
+    loops: Loops,
     definitions: SecondaryMap<Value, Option<&'t Op>>,
     values: SecondaryMap<Value, Option<clif::Value>>,
     blocks: SecondaryMap<Block, Option<clif::Block>>,
@@ -82,12 +91,12 @@ impl Translator<'_, '_, '_> {
         for inst in &data.insts {
             self.inst(inst)?;
         }
-        self.terminator(&data.terminator)
+        self.terminator(block, &data.terminator)
     }
 
     fn inst(&mut self, inst: &Inst) -> Result<(), Error> {
         let results = match (&inst.op, &inst.results[..]) {
-            (Op::Observe(..), _) => Vec::new(),
+            (Op::Observe(..) | Op::Int(_) | Op::Global(_), _) => Vec::new(),
             (Op::Store(address, value), _) => {
                 self.store(address, *value);
                 Vec::new()
@@ -112,9 +121,9 @@ impl Translator<'_, '_, '_> {
     fn compute(&mut self, op: &Op, result: Value) -> Result<clif::Value, Error> {
         let ty = self.function.type_of(result);
         Ok(match *op {
-            Op::Int(value) => self.emit.integer(clif_type(ty), value),
             Op::Float(bits) => self.float(ty, f64::from_bits(bits)),
             Op::Uninit if ty.is_float() => self.float(ty, 0.0),
+            Op::Uninit if ty.lane().is_some() => self.zero_vector(ty),
             Op::Null | Op::Uninit => self.emit.integer(clif_type(ty), 0),
             Op::Copy(a) | Op::Opaque(a) => self.get(a),
             Op::Unary(op, a) => self.unary(op, a),
@@ -130,8 +139,8 @@ impl Translator<'_, '_, '_> {
                 self.emit.ins().icmp_imm_s(clif::condcodes::IntCC::Equal, pointer, 0)
             }
             Op::Distance(a, b) => self.binary(BinaryOp::Sub, a, b)?,
-            Op::Global(global) => self.global(global),
-            Op::Member(ref address, _) => self.pointer_to(address),
+            Op::Member(ref address, _) | Op::Offset(ref address) => self.pointer_to(address),
+            Op::Vector(op, ref operands) => self.vector(op, operands, ty)?,
             Op::Load(ref address) => self.load(address, ty),
             Op::Alloc { ref factors, lifetime, position, .. } => {
                 self.allocate(result, factors, lifetime, position)?
@@ -146,6 +155,9 @@ impl Translator<'_, '_, '_> {
             return label;
         }
         let label = self.emit.create_block();
+        if self.function.blocks[block].terminator == Terminator::Unreachable {
+            self.emit.set_cold_block(label);
+        }
         for &param in &self.function.blocks[block].params {
             let ty = clif_type(self.function.type_of(param));
             self.values[param] = Some(self.emit.append_block_param(label, ty));
@@ -159,11 +171,18 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    fn get(&self, value: Value) -> clif::Value {
-        self.values[value].expect("in verified IR a definition comes before its uses")
+    /// Constants are made afresh for each use, which costs less than a register would.
+    fn get(&mut self, value: Value) -> clif::Value {
+        match self.definitions[value] {
+            Some(&Op::Int(constant)) => {
+                self.emit.integer(clif_type(self.function.type_of(value)), constant)
+            }
+            Some(&Op::Global(global)) => self.global(global),
+            _ => self.values[value].expect("in verified IR a definition comes before its uses"),
+        }
     }
 
-    fn all(&self, values: &[Value]) -> Vec<clif::Value> {
+    fn all(&mut self, values: &[Value]) -> Vec<clif::Value> {
         values.iter().map(|&value| self.get(value)).collect()
     }
 

@@ -31,6 +31,7 @@ enum Holder {
 enum Rule {
     Copy(Holder),
     Member(Holder, Address, Option<i128>, u64),
+    Offset(Holder),
     LoadInto(Holder),
     StoreFrom(Holder),
 }
@@ -226,6 +227,7 @@ impl Solver {
                 let index = self.result.constant_indices.get(&(id, at.index)).copied();
                 self.rule(held(at.base), Rule::Member(to, at, index, size));
             }
+            Op::Offset(at) => self.rule(held(at.base), Rule::Offset(to)),
             Op::Load(at) => self.rule(held(at.base), Rule::LoadInto(to)),
             Op::Call(callee, _) if module.functions[callee].is_defined() => {
                 self.copy(Holder::Result(callee, place), to);
@@ -274,6 +276,7 @@ impl Solver {
                     Rule::Member(to, at, index, size) => {
                         self.point(to, region.at(&at, index, size).as_member());
                     }
+                    Rule::Offset(to) => self.point(to, Region::anywhere(region.object())),
                     Rule::LoadInto(to) => self.copy(contents, to),
                     Rule::StoreFrom(from) => self.copy(from, contents),
                 }

@@ -391,7 +391,8 @@ fn fresh_contents(contents: Contents, ty: Type) -> Op {
         Contents::Arbitrary => Op::Uninit,
         Contents::Zero if ty.is_float() => Op::Float(0),
         Contents::Zero if ty == Type::Ptr => Op::Null,
-        Contents::Zero => Op::Int(0),
+        Contents::Zero if ty.is_integer() => Op::Int(0),
+        Contents::Zero => Op::Uninit,
     }
 }
 

@@ -9,7 +9,7 @@ use super::VERSION;
 use super::words::{Word, is_identifier};
 use crate::{
     Address, Block, Builtin, Check, Contents, FuncId, Function, GlobalId, Inst, Module, Op,
-    Position, Target, Terminator, Value, Wrap,
+    Position, Target, Terminator, Value, VectorOp, Wrap,
 };
 
 /// Writes the text form, with each function's values numbered in order, so that reading and
@@ -207,6 +207,8 @@ impl<'a> Printer<'a> {
             Op::IsNull(_) => format!("is_null {operands}"),
             Op::Distance(..) => format!("distance {operands}"),
             Op::Member(address, size) => format!("member {}, {size}", self.address(address)),
+            Op::Offset(address) => format!("offset {}", self.address(address)),
+            Op::Vector(op, _) => format!("vector {} {operands}", vector_op(*op)),
             Op::Alloc { lifetime, contents, position, .. } => {
                 let factors = prefixed(" ", operands);
                 format!("alloc {} {}{factors} {}", lifetime.word(), contents.word(), at(*position))
@@ -291,6 +293,16 @@ fn condition(check: &Check, operands: &str) -> String {
         Check::Divisor(_) => format!("divisor {operands}"),
         Check::Shift(_, width) => format!("shift {operands}, {width}"),
         Check::Holds(_) => format!("holds {operands}"),
+    }
+}
+
+fn vector_op(op: VectorOp) -> String {
+    match op {
+        VectorOp::Insert(lane) => format!("insert {lane}"),
+        VectorOp::Extract(lane) => format!("extract {lane}"),
+        VectorOp::Binary(op) => op.word().into(),
+        VectorOp::Compare(comparison) => comparison.word().into(),
+        _ => op.word().into(),
     }
 }
 

@@ -6,7 +6,7 @@ use super::words::Word;
 use crate::Type::{Bool, F64, I64, U64};
 use crate::{
     Address, BinaryOp, Builtin, Check, CheckKind, Comparison, MathFunction, Op, Site, Type,
-    UnaryOp, Value, Wrap,
+    UnaryOp, Value, VectorOp, Wrap,
 };
 
 impl<'a> Body<'_, 'a> {
@@ -29,6 +29,11 @@ impl<'a> Body<'_, 'a> {
             "is_null" => Op::IsNull(self.operand(line, None)?),
             "distance" => Op::Distance(self.operand(line, None)?, self.next(line, None)?),
             "member" => Op::Member(self.address(line)?, after_comma(line, Line::number)?),
+            "offset" => Op::Offset(self.address(line)?),
+            "vector" => {
+                let (op, lane) = (vector_op(line)?, ty.and_then(Type::lane));
+                Op::Vector(op, self.operands(line, |_, _| lane)?.into())
+            }
             "alloc" => Op::Alloc {
                 lifetime: line.word()?,
                 contents: line.word()?,
@@ -150,6 +155,17 @@ fn after_comma<'a, T>(
 fn wrap(line: &mut Line<'_>) -> Wrap {
     let marked = line.peek(1).is_some() && !line.has(1, ",") && line.eat("exact");
     if marked { Wrap::Exact } else { Wrap::Wraps }
+}
+
+fn vector_op(line: &mut Line<'_>) -> Parsed<VectorOp> {
+    match line.take(Token::Word, VectorOp::WHAT)? {
+        "insert" => line.number().map(VectorOp::Insert),
+        "extract" => line.number().map(VectorOp::Extract),
+        word => (BinaryOp::from_word(word).map(VectorOp::Binary))
+            .or(Comparison::from_word(word).map(VectorOp::Compare))
+            .or(VectorOp::from_word(word))
+            .ok_or_else(|| line.reject(format!("`{word}` is not {}", VectorOp::WHAT))),
+    }
 }
 
 fn builtin(word: &str, ty: Option<Type>, line: &mut Line<'_>) -> Parsed<Builtin> {

@@ -1,6 +1,8 @@
 //! The words of the text form, in tables that the printer and the reader share.
 
-use crate::{BinaryOp, Builtin, CheckKind, Comparison, Contents, Lifetime, Stream, Type, UnaryOp};
+use crate::{
+    BinaryOp, Builtin, CheckKind, Comparison, Contents, Lifetime, Stream, Type, UnaryOp, VectorOp,
+};
 
 /// An enum whose variants are written as single words.
 pub(super) trait Word: Sized + PartialEq + Clone + 'static {
@@ -28,7 +30,9 @@ macro_rules! words {
 
 words! {
     Type, "a type": Bool "bool", I8 "i8", U8 "u8", I16 "i16", U16 "u16", I32 "i32", U32 "u32",
-        I64 "i64", U64 "u64", F32 "f32", F64 "f64", Ptr "ptr";
+        I64 "i64", U64 "u64", F32 "f32", F64 "f64", Ptr "ptr", I8x16 "i8x16", U8x16 "u8x16",
+        I16x8 "i16x8", U16x8 "u16x8", I32x4 "i32x4", U32x4 "u32x4", I64x2 "i64x2", U64x2 "u64x2",
+        F32x4 "f32x4", F64x2 "f64x2";
     UnaryOp, "an operation": Negate "neg", Not "not";
     BinaryOp, "an operation": Add "add", Sub "sub", Mul "mul", Div "div", Rem "rem", Shl "shl",
         Shr "shr", And "and", Or "or", Xor "xor";
@@ -38,7 +42,10 @@ words! {
     Lifetime, "`local` or `heap`": Local "local", Heap "heap";
     Contents, "`zero` or `arbitrary`": Zero "zero", Arbitrary "arbitrary";
     Stream, "`out` or `err`": Out "out", Err "err";
-    // Only the builtins without fields.
+    // Only the vector operations and the builtins without fields.
+    VectorOp, "an operation on vectors": Splat "splat", Min "min", Max "max", Negate "neg",
+        Abs "abs", Sqrt "sqrt", Select "select", Any "any", Cast "cast", ToFloat "to_float",
+        WidenLow "widen_low", WidenHigh "widen_high", Narrow "narrow", AddPairs "add_pairs";
     Builtin, "an operation": InputBetween "input_between", GetChar "get_char",
         CopyBytes "copy_bytes", FillBytes "fill_bytes", FindByte "find_byte",
         CompareBytes "compare_bytes", Free "free", Rand "rand", SeedRand "seed_rand", Time "time",

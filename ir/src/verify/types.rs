@@ -94,17 +94,20 @@ impl Typing<'_> {
             }
             Op::Binary(op, wrap, a, b) => self.binary(op, wrap, [a, b], ty),
             Op::Compare(_, a, b) => {
-                require(self.ty(a) != Ptr, "only numbers are compared")?;
+                require(is_number(self.ty(a)), "only numbers are compared")?;
                 self.operands(&[a, b], &[self.ty(a); 2]).and(gives(Bool))
             }
             Op::Convert(_, a) => {
-                require(self.ty(a) != Ptr && ty != Ptr, "only numbers are converted")?;
+                require(is_number(self.ty(a)) && is_number(ty), "only numbers are converted")?;
                 require(ty != Bool, "a bool comes from a comparison, not from a conversion")
             }
             Op::Select(condition, a, b) => self.operands(&[condition, a, b], &[Bool, ty, ty]),
             Op::IsNull(a) => self.operands(&[a], &[Ptr]).and(gives(Bool)),
             Op::Distance(a, b) => self.operands(&[a, b], &[Ptr, Ptr]).and(gives(I64)),
-            Op::Member(ref at, _) => self.access(at, Ptr).and(gives(Ptr)),
+            Op::Member(ref at, _) | Op::Offset(ref at) => self.access(at, Ptr).and(gives(Ptr)),
+            Op::Vector(op, ref operands) => {
+                require(op.is_well_typed(&self.types(operands), ty), "its types do not suit it")
+            }
             Op::Alloc { ref factors, position: place, .. } => {
                 let integers = factors.iter().all(|&factor| self.ty(factor).is_integer());
                 require(integers, "the factors of a size are integers")?;
@@ -187,6 +190,10 @@ impl Typing<'_> {
     }
 }
 
+fn is_number(ty: Type) -> bool {
+    ty.is_integer() || ty.is_float()
+}
+
 fn within_limits(value: i128, ty: Type) -> Rule {
     match ty.limits() {
         Some((least, greatest)) if (least..=greatest).contains(&value) => Ok(()),
@@ -199,10 +206,13 @@ fn builtin_fields(builtin: &Builtin) -> Rule {
     const INTEGER_LETTERS: &str = "diuoxX";
     const FLOAT_LETTERS: &str = "fFeEgGaA";
     match builtin {
-        Builtin::Input(ty) => require(*ty != Ptr, "an input is a number"),
+        Builtin::Input(ty) => require(is_number(*ty), "an input is a number"),
         Builtin::ScanNumber(ty, letter, _) => {
             let letters = if ty.is_float() { FLOAT_LETTERS } else { INTEGER_LETTERS };
-            require(*ty != Ptr && letters.contains(*letter), "its letter does not read its type")
+            require(
+                is_number(*ty) && letters.contains(*letter),
+                "its letter does not read its type",
+            )
         }
         Builtin::PrintNumber(_, flags, letter) => {
             let known = [INTEGER_LETTERS, FLOAT_LETTERS, "c"].concat().contains(*letter);
