@@ -1,0 +1,59 @@
+//! Regroups each address in a loop, so that its invariant part can be hoisted and the rest fits
+//! an addressing mode.
+//!
+//! ```text
+//! load [a + (i * n + j + 1) * 8]      =>      row = offset [a + (i * n) * 8]
+//!                                             load [row + j * 8 + 8]
+//! ```
+
+use fencepost_ir::{Address, BinaryOp, Block, Op, Type};
+
+use crate::body::Body;
+use crate::nest::Nest;
+use crate::place::{Place, Sum};
+
+pub(crate) fn run(body: &mut Body) -> usize {
+    let nest = Nest::as_it_is(body);
+    let mut count = 0;
+    for &block in nest.cfg.order().iter().filter(|&&block| nest.depth(block) > 0) {
+        for mut inst in body.take(block) {
+            if let Op::Load(address) | Op::Store(address, _) = &mut inst.op {
+                let regrouped = regroup(body, &nest, block, address);
+                count += usize::from(std::mem::replace(address, regrouped) != regrouped);
+            }
+            body.push(block, inst);
+        }
+    }
+    count
+}
+
+fn regroup(body: &mut Body, nest: &Nest, block: Block, address: &Address) -> Address {
+    // The depth of the deepest loop around the access in which the value changes.
+    let level = |body: &Body, value| {
+        let mut around = nest.loops.around(block);
+        around.find(|&id| !nest.is_invariant(body, id, value)).map_or(0, |id| nest.loops[id].depth)
+    };
+    // A sum of two values that both change is as well computed as it was, and may be shared.
+    let has_one_varying = |sum: &Sum| {
+        sum.terms.iter().filter(|term| level(body, term.0) == nest.depth(block)).count() <= 1
+    };
+    let Place { root, bytes: Sum { mut terms, constant } } =
+        Place::limited(body, address, &has_one_varying);
+    if level(body, root) == nest.depth(block) {
+        return *address;
+    }
+    terms.sort_by_key(|term| level(body, term.0));
+    let mut regrouped = Address { base: root, index: body.int(Type::I64, 0), stride: 0, offset: 0 };
+    for (value, factor) in terms {
+        if regrouped.stride != 0 {
+            regrouped.base = body.emit(block, Op::Offset(regrouped), Type::Ptr);
+        }
+        (regrouped.index, regrouped.stride) =
+            (body.convert(block, value, Type::I64), factor.unsigned_abs());
+        if factor < 0 {
+            let zero = body.int(Type::I64, 0);
+            regrouped.index = body.binary(block, BinaryOp::Sub, zero, regrouped.index);
+        }
+    }
+    Address { offset: constant, ..regrouped }
+}

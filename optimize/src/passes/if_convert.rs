@@ -1,0 +1,114 @@
+//! Turns a branch over a little arithmetic into selections, which cannot be mispredicted and can
+//! be vectorised.
+//!
+//! ```text
+//! branch c, yes, join(x)
+//! yes: y = mul x, 3; jump join(y)      =>      y = mul x, 3; jump join(select c, y, x)
+//! ```
+
+use fencepost_ir::{
+    BinaryOp, Block, Cfg, Inst, Op, SecondaryMap, Target, Terminator, Type, Value, Wrap,
+};
+use smallvec::smallvec;
+
+use crate::body::{Body, is_pooled};
+
+/// The most operations, selections included, that one branch is traded for. A mispredicted branch
+/// costs some fifteen cycles, but most branches are predicted.
+const MAX_COST: usize = 9;
+
+pub(crate) fn run(body: &mut Body) -> usize {
+    let cfg = Cfg::new(body.function);
+    let mut sources: SecondaryMap<Block, usize> = SecondaryMap::new();
+    cfg.order().iter().for_each(|&block| sources[block] = cfg.incoming(block).len());
+    // Inner branches come first, so that an outer one finds its arms straight.
+    cfg.order().iter().rev().filter(|&&block| convert(body, &mut sources, block).is_some()).count()
+}
+
+/// The straight code that only one side of a branch runs.
+struct Arm {
+    insts: Vec<Inst>,
+    end: Target,
+}
+
+impl Arm {
+    fn new(body: &Body, sources: &SecondaryMap<Block, usize>, start: &Target) -> Option<Self> {
+        let mut arm = Self { insts: Vec::new(), end: start.clone() };
+        while sources[arm.end.block] == 1 {
+            let data = &body.function.blocks[arm.end.block];
+            let Terminator::Jump(next) = &data.terminator else { return None };
+            if arm.insts.len() + data.insts.len() > 2 * MAX_COST {
+                return None;
+            }
+            let passed = data.params.iter().zip(&arm.end.args);
+            arm.insts.extend(
+                passed.map(|(&param, &arg)| Inst { results: smallvec![param], op: Op::Copy(arg) }),
+            );
+            arm.insts.extend_from_slice(&data.insts);
+            arm.end = next.clone();
+        }
+        Some(arm)
+    }
+
+    /// What it costs to run the arm in vain, if that is harmless.
+    fn cost(&self, body: &Body) -> Option<usize> {
+        let cost = |inst: &Inst| match inst.op {
+            Op::Binary(BinaryOp::Div | BinaryOp::Rem, ..) if body.can_speculate(&inst.op) => {
+                Some(5)
+            }
+            Op::Builtin(..) => None,
+            Op::Copy(_) | Op::Convert(..) | Op::Float(_) => Some(0),
+            ref op => body.can_speculate(op).then_some(usize::from(!is_pooled(op))),
+        };
+        self.insts.iter().map(cost).sum()
+    }
+}
+
+fn convert(body: &mut Body, sources: &mut SecondaryMap<Block, usize>, block: Block) -> Option<()> {
+    let Terminator::Branch(condition, [yes, no], _) = body.terminator(block).clone() else {
+        return None;
+    };
+    let (yes, no) = (Arm::new(body, sources, &yes)?, Arm::new(body, sources, &no)?);
+    let pairs: Vec<(Value, Value)> =
+        yes.end.args.iter().copied().zip(no.end.args.iter().copied()).collect();
+    let selections = pairs.iter().filter(|(a, b)| a != b).count();
+    if yes.end.block != no.end.block || yes.cost(body)? + no.cost(body)? + selections > MAX_COST {
+        return None;
+    }
+    for mut inst in yes.insts.into_iter().chain(no.insts) {
+        body.speculate(&mut inst);
+        body.push(block, inst);
+    }
+    let args = pairs.into_iter().map(|(a, b)| choose(body, block, condition, a, b)).collect();
+    *body.terminator(block) = Terminator::Jump(Target { block: yes.end.block, args });
+    sources[yes.end.block] -= 1;
+    Some(())
+}
+
+/// `a` if `condition` holds, and otherwise `b`. Between `x + e` and `x` it is `e` that is chosen,
+/// so that a sum does not wait for the choice and remains a plain sum.
+fn choose(body: &mut Body, block: Block, condition: Value, a: Value, b: Value) -> Value {
+    let ty = body.type_of(a);
+    let added = |body: &Body, sum, base| match body.op(sum) {
+        Some(&Op::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), _, x, e))
+            if x == base && ty.is_integer() =>
+        {
+            Some((op, e))
+        }
+        _ => None,
+    };
+    let op = match (added(body, a, b), added(body, b, a)) {
+        _ if a == b => return a,
+        (Some((op, e)), _) => {
+            let zero = body.int(ty, 0);
+            Op::Binary(op, Wrap::Wraps, b, body.emit(block, Op::Select(condition, e, zero), ty))
+        }
+        (_, Some((op, e))) => {
+            let (zero, not) = (body.int(ty, 0), Op::Unary(fencepost_ir::UnaryOp::Not, condition));
+            let opposite = body.emit(block, not, Type::Bool);
+            Op::Binary(op, Wrap::Wraps, a, body.emit(block, Op::Select(opposite, e, zero), ty))
+        }
+        _ => Op::Select(condition, a, b),
+    };
+    body.emit(block, op, ty)
+}

@@ -1,0 +1,97 @@
+//! Inlines small functions, and larger ones that are called in a loop. Callees go first, and a
+//! function that nothing calls any more loses its body.
+
+use fencepost_ir::{
+    CallGraph, Cfg, Definitions, EntityRef, FuncId, Function, Loops, Module, Op, SecondaryMap,
+    Type, Value,
+};
+
+use crate::body::Notes;
+
+/// The size up to which a function is inlined anywhere: little more than a call.
+const SMALL: usize = 40;
+/// The size up to which a function is inlined into a loop or a recursion.
+const WARM: usize = 200;
+/// What inlining larger functions may add to one caller.
+const MAX_GROWTH: usize = 1200;
+/// What inlining small functions may add to one caller, for each instruction that it has.
+const MAX_FACTOR: usize = 8;
+/// Local objects above this size stay in their own function, which gives them back as it returns.
+const SMALL_OBJECT_BYTES: i128 = 512;
+
+pub(crate) fn run(module: &mut Module, notes: &mut SecondaryMap<FuncId, Notes>) -> usize {
+    let calls = CallGraph::new(module);
+    // The size of each function that may be inlined.
+    let mut sizes: SecondaryMap<FuncId, Option<usize>> = SecondaryMap::new();
+    let mut count = 0;
+    for id in calls.bottom_up() {
+        if !module.functions[id].is_defined() {
+            continue;
+        }
+        let is_warm = warm_callees(&module.functions[id], calls.is_recursive(id));
+        let mut room = MAX_GROWTH;
+        let mut room_for_small = MAX_GROWTH + MAX_FACTOR * module.functions[id].size();
+        let inlined = module.inline(id, |callee, depth| {
+            let (size, room) = match sizes[callee].filter(|_| depth == 0) {
+                Some(size @ ..=SMALL) => (size, &mut room_for_small),
+                Some(size @ ..=WARM) if is_warm.contains(&callee) => (size, &mut room),
+                _ => return false,
+            };
+            room.checked_sub(size).map(|left| *room = left).is_some()
+        });
+        for frame in &inlined.frames[1..] {
+            for (value, &range) in notes[frame.function].ranges.clone().iter() {
+                if module.functions[frame.function].values.is_valid(value) {
+                    notes[id].ranges[Value::new(value.index() + frame.first_value)] = range;
+                }
+            }
+            count += 1;
+        }
+        module.functions[id] = inlined.function;
+        let function = &module.functions[id];
+        sizes[id] = (!calls.is_recursive(id) && !needs_own_frame(function)).then(|| cost(function));
+    }
+    drop_unreached(module);
+    count
+}
+
+/// Constants cost nothing.
+fn cost(function: &Function) -> usize {
+    function.size() - function.insts().filter(|inst| crate::body::is_pooled(&inst.op)).count()
+}
+
+fn warm_callees(function: &Function, is_recursive: bool) -> rustc_hash::FxHashSet<FuncId> {
+    let loops = Loops::new(function, &Cfg::new(function));
+    let warm = function
+        .blocks
+        .iter()
+        .filter(|&(block, _)| is_recursive || loops.innermost(block).is_some());
+    let callee = |op: &Op| if let Op::Call(callee, _) = op { Some(*callee) } else { None };
+    warm.flat_map(|(_, data)| &data.insts).filter_map(|inst| callee(&inst.op)).collect()
+}
+
+/// Whether the function has objects that a return would release. If it returns a pointer, its
+/// caller is the better place to tell when they die.
+fn needs_own_frame(function: &Function) -> bool {
+    let definitions = Definitions::new(function);
+    let is_large = |op: &Op| match op {
+        Op::Alloc { factors, .. } => {
+            let multiply = |size: i128, &factor| {
+                Some(size * definitions.constant(factor)?)
+                    .filter(|&size| size <= SMALL_OBJECT_BYTES)
+            };
+            factors.iter().try_fold(1, multiply).is_none()
+        }
+        _ => false,
+    };
+    !function.results.contains(&Type::Ptr) && function.insts().any(|inst| is_large(&inst.op))
+}
+
+fn drop_unreached(module: &mut Module) {
+    let mut is_reached: SecondaryMap<FuncId, bool> = SecondaryMap::new();
+    CallGraph::new(module).bottom_up().for_each(|id| is_reached[id] = true);
+    for (_, function) in module.functions.iter_mut().filter(|(id, _)| !is_reached[*id]) {
+        function.blocks.clear();
+        function.values.clear();
+    }
+}
