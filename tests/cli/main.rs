@@ -11,6 +11,7 @@ mod reasons;
 mod run;
 #[path = "../support/mod.rs"]
 mod support;
+mod validate;
 
 use std::fs;
 use std::path::{Path, PathBuf};
