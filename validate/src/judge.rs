@@ -37,7 +37,7 @@ impl<'m> Audited<'m> {
         Self { module, interpreter: Interpreter::new(module), auditor }
     }
 
-    fn replay(&mut self, trial: &Trial) -> (Run, Option<Finding>) {
+    pub(crate) fn replay(&mut self, trial: &Trial) -> (Run, Option<Finding>) {
         let run = self.interpreter.run(&mut Replay::new(trial), &mut self.auditor);
         let finding = self.finding(&run);
         (run, finding)

@@ -3,6 +3,7 @@
 use fencepost_analysis::{Analysis, Evidence};
 use fencepost_ir::Module;
 use fencepost_ir::interpret::{End, Resource};
+use rustc_hash::FxHashMap;
 
 use crate::inputs::{self, Attempt, Explorer, Realism, Trial};
 use crate::judge::{Judge, is_refusal};
@@ -91,6 +92,8 @@ struct Session<'m> {
     explorer: Option<Explorer>,
     /// For each audited module, what makes up its arbitrary values, if it has any.
     inventors: Vec<Explorer>,
+    /// How many chosen runs took each number of steps.
+    lengths: FxHashMap<u64, usize>,
 }
 
 impl<'m> Session<'m> {
@@ -102,7 +105,7 @@ impl<'m> Session<'m> {
             .filter(|_| inputs::has_arbitrary_values(subject.module))
             .map(|audited| Explorer::new(audited.module, !options.seed, Realism::MadeUp))
             .collect();
-        Ok(Self { judge, steps: options.steps, explorer, inventors })
+        Ok(Self { judge, steps: options.steps, explorer, inventors, lengths: FxHashMap::default() })
     }
 
     fn run_given(&mut self, input: &[u8]) -> Result<Found, Error> {
@@ -124,24 +127,38 @@ impl<'m> Session<'m> {
         Ok(finding.map(|finding| (attempt.trial, finding)))
     }
 
-    /// The first of a few attempts that does something new, or else the longest that is not refused.
+    /// The first of a few attempts that does something new, or else the one that is least like
+    /// those chosen before. Facts are tested on them all.
     fn audition(&mut self, explorer: &mut Explorer) -> (Attempt, Option<Finding>) {
-        let original = &mut self.judge.audited[0];
-        let (mut chosen, mut finding) = original.attempt(explorer);
+        let (mut chosen, mut finding) = self.judge.audited[0].attempt(explorer);
         let mut spent = chosen.run.steps;
         for _ in 1..AUDITIONS {
             if finding.is_some() || chosen.is_new || chosen.is_forced || spent > self.steps / 20 {
                 break;
             }
-            let next;
-            (next, finding) = original.attempt(explorer);
-            spent += next.run.steps;
-            let merit = |it: &Attempt| (!is_refusal(original.module, it.run.end), it.run.steps);
-            if finding.is_some() || next.is_new || merit(&next) >= merit(&chosen) {
-                chosen = next;
+            let mut other;
+            (other, finding) = self.judge.audited[0].attempt(explorer);
+            spent += other.run.steps;
+            if finding.is_some() || other.is_new || self.staleness(&other) < self.staleness(&chosen)
+            {
+                std::mem::swap(&mut chosen, &mut other);
+            }
+            if finding.is_none()
+                && let Some(expanded) = self.judge.audited.get_mut(1)
+                && let (_, found @ Some(_)) = expanded.replay(&other.trial)
+            {
+                return (other, found);
             }
         }
+        *self.lengths.entry(chosen.run.steps).or_default() += 1;
         (chosen, finding)
+    }
+
+    /// Whether the input was refused, and how many chosen runs had the same length, and so most
+    /// likely the same path.
+    fn staleness(&self, Attempt { run, .. }: &Attempt) -> (bool, usize) {
+        let alike = self.lengths.get(&run.steps).copied().unwrap_or(0);
+        (is_refusal(self.judge.audited[0].module, run.end), alike)
     }
 
     /// Runs each audited module once with made-up values, and briefly: a wild value often makes

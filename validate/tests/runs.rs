@@ -168,9 +168,13 @@ fn a_library_has_its_facts_tested_without_native_code() {
 
 #[test]
 fn runs_that_the_input_does_not_decide_are_not_compared() {
-    for shown in ["time(0)", "clock()", "(char *)malloc(1) - (char *)malloc(1)"] {
-        let report = report(&format!("int main(void) {{ print({shown}); }}"), Checks::Auto, &[], 5);
-        assert_eq!((report.mismatch, report.compared), (None, 0), "{shown}");
+    let distance = "fn @main() -> i32 {\n p: ptr = alloc heap zero\n q: ptr = alloc heap zero
+        d: i64 = distance p, q\n r: i32 = convert d\n return r\n}";
+    for source in
+        ["int main(void) { print(time(0)); }", "int main(void) { print(clock()); }", distance]
+    {
+        let report = report(source, Checks::Auto, &[], 5);
+        assert_eq!((report.mismatch, report.compared), (None, 0), "{source}");
     }
 }
 
