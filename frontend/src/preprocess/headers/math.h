@@ -20,9 +20,3 @@ typedef double double_t;
 #define HUGE_VALF 1e999f
 #define INFINITY 1e999f
 #define NAN __builtin_nanf("")
-
-/* Each evaluates its argument once. */
-#define isnan(x) (!(__builtin_fabs(x) >= 0.0))
-#define isinf(x) (__builtin_fabs(x) == 1e999)
-#define isfinite(x) (__builtin_fabs(x) < 1e999)
-#define signbit(x) (__builtin_copysign(1.0, x) < 0.0)
