@@ -1,5 +1,9 @@
 //! Benchmarks, long campaigns and the suites that need more than Rust: `cargo xtask --help`.
 
+mod campaign;
+mod csmith;
+mod fuzz;
+mod generator;
 mod page;
 mod tools;
 
@@ -9,11 +13,15 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    Csmith(csmith::Csmith),
+    Fuzz(fuzz::Fuzz),
     Page(page::Page),
 }
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Csmith(task) => task.execute(),
+        Task::Fuzz(task) => task.execute(),
         Task::Page(task) => task.execute(),
     }
 }
