@@ -20,7 +20,10 @@ fn every_proved_check_of_the_kernels_has_a_reason_in_source_terms() {
         let known: Vec<&str> = words(&source).chain(VOCABULARY).collect();
         let folder = Folder::with(&[("kernel.c", &source)]);
         let report = folder.json("check kernel.c --format json --no-witness --deny none", 0);
-        for check in items(&report["checks"]).filter(|check| check["status"] == "proved") {
+        let proved: Vec<_> =
+            items(&report["checks"]).filter(|it| it["status"] == "proved").collect();
+        assert!(!proved.is_empty(), "{kernel:?}");
+        for check in proved {
             let contexts = || items(&check["contexts"]);
             assert!(check["trivial"] == true || contexts().count() > 0, "{kernel:?}: {check:#}");
             let facts =

@@ -5,6 +5,7 @@ mod csmith;
 mod fuzz;
 mod generator;
 mod page;
+mod reasons;
 mod tools;
 
 use clap::Parser;
@@ -16,6 +17,7 @@ enum Task {
     Csmith(csmith::Csmith),
     Fuzz(fuzz::Fuzz),
     Page(page::Page),
+    Reasons(reasons::Reasons),
 }
 
 fn main() -> anyhow::Result<()> {
@@ -23,5 +25,6 @@ fn main() -> anyhow::Result<()> {
         Task::Csmith(task) => task.execute(),
         Task::Fuzz(task) => task.execute(),
         Task::Page(task) => task.execute(),
+        Task::Reasons(task) => task.execute(),
     }
 }
