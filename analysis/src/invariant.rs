@@ -1,7 +1,9 @@
 //! The facts at a point of the source, in the program's own variable names.
 
-use fencepost_domains::Constraint;
+use fencepost_domains::{Constraint, Var};
 use fencepost_ir::Position;
+
+use crate::report::notation::{Text, condition};
 
 /// What holds at an [`Op::Observe`](fencepost_ir::Op::Observe), in every calling context.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,7 +25,14 @@ pub struct Invariant {
 impl Invariant {
     /// The facts of each case as C conditions, such as `0 <= i` and `j == 2 * i + 3`.
     pub fn facts(&self) -> Vec<Vec<String>> {
-        self.cases.iter().map(|case| case.iter().map(Constraint::to_string).collect()).collect()
+        let mut name = |var: Var| {
+            Text::name(
+                self.variables.get(var.0 as usize).cloned().unwrap_or_else(|| var.to_string()),
+            )
+        };
+        let mut write =
+            |case: &Vec<Constraint>| case.iter().map(|c| condition(c, &mut name)).collect();
+        self.cases.iter().map(&mut write).collect()
     }
 }
 

@@ -3,11 +3,22 @@
 //! This crate has never heard of C or of Cranelift. It takes a [`Module`] and gives an
 //! [`Analysis`]: a verdict on each check and branch, and the facts behind them.
 
+mod arithmetic;
+mod backward;
+mod engine;
 mod evidence;
+mod expand;
 mod explanation;
 mod facts;
+mod induction;
 mod invariant;
+mod memory;
 mod options;
+mod plan;
+mod procedure;
+mod prove;
+mod report;
+mod study;
 mod verdict;
 
 pub use evidence::{Basis, Claim, Evidence, Fact};
@@ -21,6 +32,6 @@ pub use verdict::{Analysis, Status};
 
 /// Analyses `module`, which must pass the IR's verifier.
 pub fn analyze(module: &Module, options: &Options) -> Analysis {
-    let evidence = options.evidence.then(|| Evidence { module: module.clone(), facts: Vec::new() });
-    Analysis { evidence, ..Analysis::default() }
+    let expanded = expand::expand(module, options.effort.max(1).into());
+    report::report(module, &study::Study::run(&expanded, options))
 }

@@ -1,0 +1,147 @@
+//! What loads and stores do to the ghosts that stand for memory.
+
+use fencepost_domains::{AnyDomain, Constraint, Domain, Interval, LinExpr, Var};
+use fencepost_ir::{Op, Point, Value};
+
+use super::transfer::bound;
+use super::{Findings, Reaching, Transfer, join, reaching};
+use crate::arithmetic::var;
+use crate::memory::ClassId;
+use crate::plan::Ghost;
+
+impl Transfer<'_, '_> {
+    fn stored(&self, class: ClassId) -> Interval {
+        self.memory.class(class).stored.unwrap_or(Interval::ALL)
+    }
+
+    /// The imaginary cell of a summary may hold any number. One that is stored anyway costs nothing.
+    fn imaginary(&self, class: ClassId) -> i128 {
+        let stored = self.stored(class);
+        0.max(stored.lo().unwrap_or(0)).min(stored.hi().unwrap_or(i128::MAX))
+    }
+
+    pub(super) fn start_ghosts(&self, state: &mut AnyDomain, live: &[Var]) {
+        for (ghost, kind) in self.plan.ghosts.iter().filter(|(ghost, _)| live.contains(ghost)) {
+            let range = match *kind {
+                Ghost::Summary(class) if self.is_first => Interval::point(self.imaginary(class)),
+                Ghost::Summary(class) => self.stored(class),
+                Ghost::Prefix(_) => Interval::point(0),
+            };
+            bound(state, ghost, range);
+        }
+    }
+
+    pub(super) fn bound_summaries(&self, state: &mut AnyDomain, live: &[Var]) {
+        for (ghost, kind) in self.plan.ghosts.iter().filter(|(ghost, _)| live.contains(ghost)) {
+            if let Ghost::Summary(class) = *kind {
+                bound(state, ghost, self.stored(class));
+            }
+        }
+    }
+
+    /// Gives `load` the relations of the cells that it may read, and returns its range.
+    pub(super) fn load(
+        &self,
+        state: &mut AnyDomain,
+        point: Point,
+        load: Value,
+    ) -> Option<Interval> {
+        let range = self.memory.range(self.procedure.shape.id, load);
+        let Op::Load(address) = self.procedure.shape.op(point) else { return Some(range) };
+        let is_filled = self.plan.ghosts.used_at(point).any(|(ghost, kind)| {
+            let index = self.procedure.term(address.index);
+            let outside =
+                [Constraint::below(index, &0.into()), Constraint::at_most(&ghost.into(), index)];
+            let is_refuted =
+                |c: &Option<Constraint>| c.is_some() && self.refutes(state, c.as_slice());
+            matches!(kind, Ghost::Prefix(_)) && outside.iter().all(is_refuted)
+        });
+        let mut cases = Vec::new();
+        for (ghost, kind) in self.plan.ghosts.used_at(point) {
+            let Ghost::Summary(class) = *kind else { continue };
+            cases.push(self.copy_summary(state, ghost, class, load));
+            let initial = self.memory.class(class).initial;
+            if !is_filled && initial != Interval::point(self.imaginary(class)) {
+                let mut unwritten = state.clone();
+                bound(&mut unwritten, var(load), initial);
+                cases.push(Some(unwritten));
+            }
+        }
+        if !cases.is_empty() {
+            *state = cases.into_iter().fold(None, join)?;
+        }
+        Some(range)
+    }
+
+    /// The state holds of every cell, so it holds both of the summary and with `load` in its place.
+    /// Assigning would be wrong: it would make all the cells equal.
+    fn copy_summary(
+        &self,
+        state: &AnyDomain,
+        summary: Var,
+        class: ClassId,
+        load: Value,
+    ) -> Reaching {
+        let mut renamed = state.clone();
+        renamed.assign(var(load), &summary.into());
+        renamed.forget(&[summary]);
+        let mut both = state.meet(&renamed);
+        self.tighten(&mut both, var(load), self.stored(class))?;
+        Some(both)
+    }
+
+    pub(super) fn write(
+        &self,
+        state: &mut AnyDomain,
+        point: Point,
+        findings: Option<&mut Findings>,
+    ) -> Option<()> {
+        let op = self.procedure.shape.op(point);
+        if let Some(findings) = findings {
+            let range = if let Op::Store(_, value) = *op {
+                self.range(state, value)?
+            } else {
+                Interval::ALL
+            };
+            findings.note_write(point, range);
+        }
+        for (ghost, kind) in self.plan.ghosts.used_at(point) {
+            match (kind, op) {
+                (Ghost::Prefix(_), Op::Store(address, _)) => {
+                    *state = self.extend(state, ghost, address.index)?
+                }
+                (Ghost::Prefix(_), _) => state.assign(ghost, &0.into()),
+                (&Ghost::Summary(class), Op::Call(..)) => {
+                    state.forget(&[ghost]);
+                    bound(state, ghost, self.stored(class));
+                }
+                // The other cells keep what they hold, so the old state stays possible.
+                (Ghost::Summary(_), _) => {
+                    let mut written = state.clone();
+                    match *op {
+                        Op::Store(_, value) => self.assign(&mut written, ghost, value),
+                        _ => written.assign(ghost, &0.into()),
+                    }
+                    *state = state.join(&written);
+                }
+            }
+        }
+        Some(())
+    }
+
+    /// `if index == prefix { prefix += 1 }`, as if the program did it. Every pass must give the
+    /// ghost the same meaning, or narrowing would meet states that disagree about it.
+    fn extend(&self, state: &AnyDomain, prefix: Var, index: Value) -> Reaching {
+        let gap = self.tracked_term(index).and_then(|index| index.minus(&prefix.into()));
+        let (Some(gap), Some(longer)) = (gap, LinExpr::from(prefix).shifted(1)) else {
+            let mut unknown = state.clone();
+            unknown.forget(&[prefix]);
+            return Some(unknown);
+        };
+        let (mut next, mut other) = (state.clone(), state.clone());
+        next.assume(&Constraint::Zero(gap.clone()));
+        next.assign(prefix, &longer);
+        other.assume(&Constraint::NonZero(gap));
+        join(reaching(next), reaching(other))
+    }
+}

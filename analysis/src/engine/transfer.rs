@@ -1,0 +1,342 @@
+//! What definitions and edges do to a state, with wrap-around handled once for every domain.
+//!
+//! A function here that gives `None` has found that no execution goes on.
+
+use fencepost_domains::{AnyDomain, Constraint, Domain, Interval, LinExpr, Operator, Var};
+use fencepost_ir::{Block, Edge, FuncId, Point, SecondaryMap, Terminator, Value, Wrap};
+
+use super::{Contract, Findings, Reaching, join, reaching};
+use crate::arithmetic::{Auxiliary, SCRATCH, at_least, at_most, evaluate, is_huge, var};
+use crate::memory::Memory;
+use crate::plan::Plan;
+use crate::procedure::{Meaning, Procedure};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Transfer<'a, 'm> {
+    pub(crate) procedure: &'a Procedure<'m>,
+    pub(crate) plan: &'a Plan,
+    pub(crate) memory: &'a Memory,
+    pub(crate) contracts: &'a SecondaryMap<FuncId, Contract>,
+    /// Whether the function runs once, before any other.
+    pub(crate) is_first: bool,
+    /// Whether no other domain runs, so that this one must do all it can.
+    pub(crate) is_alone: bool,
+}
+
+/// Keeps `var` within `range`. An end that may come from a type is passed on only as a limit.
+pub(super) fn bound(state: &mut AnyDomain, var: Var, range: Interval) {
+    let ends = |is_limit: bool| {
+        let end = |end: Option<i128>| end.filter(|&end| is_huge(end) == is_limit);
+        Interval::new(end(range.lo()), end(range.hi())).filter(|&ends| ends != Interval::ALL)
+    };
+    if let Some(limits) = ends(true) {
+        state.assume_limits(var, limits);
+    }
+    if let Some(bounds) = ends(false) {
+        state.assume_within(&var.into(), bounds);
+    }
+}
+
+impl Transfer<'_, '_> {
+    pub(super) fn bounds(&self, state: &AnyDomain, expr: &LinExpr) -> Option<Interval> {
+        let known = self.procedure.bounds(expr);
+        if known.as_point().is_some() {
+            Some(known)
+        } else {
+            state.bounds(expr)?.intersection(known)
+        }
+    }
+
+    /// Bounds that may take one atom's end from the state and another's from its known range.
+    pub(super) fn mixed_bounds(&self, state: &AnyDomain, expr: &LinExpr) -> Option<Interval> {
+        let whole = self.bounds(state, expr)?;
+        if expr.terms().len() < 2 {
+            return Some(whole);
+        }
+        whole.intersection(evaluate(expr, |v| {
+            self.bounds(state, &v.into()).unwrap_or(Interval::ALL)
+        }))
+    }
+
+    pub(super) fn range(&self, state: &AnyDomain, value: Value) -> Option<Interval> {
+        self.bounds(state, self.procedure.term(value))?
+            .intersection(self.procedure.known.range(value))
+    }
+
+    /// The value's term, if the state may mention it.
+    pub(super) fn tracked_term(&self, value: Value) -> Option<&LinExpr> {
+        let term = self.procedure.term(value);
+        (self.procedure.known.is_defined(value) && self.plan.tracks_all(term.vars()))
+            .then_some(term)
+    }
+
+    /// `var := value`.
+    pub(super) fn assign(&self, state: &mut AnyDomain, var: Var, value: Value) {
+        match self.tracked_term(value) {
+            Some(term) => state.assign(var, term),
+            None => {
+                state.forget(&[var]);
+                bound(state, var, self.procedure.known.range(value));
+            }
+        }
+    }
+
+    /// Keeps `var` within `range`, where the state does not already.
+    pub(super) fn tighten(&self, state: &mut AnyDomain, var: Var, range: Interval) -> Option<()> {
+        let held = state.bounds(&var.into())?;
+        let both = held.intersection(range)?;
+        let new = |end: Option<i128>, old: Option<i128>| end.filter(|_| end != old);
+        bound(state, var, Interval::new(new(both.lo(), held.lo()), new(both.hi(), held.hi()))?);
+        (!state.is_bottom()).then_some(())
+    }
+
+    pub(super) fn assume_tracked(
+        &self,
+        state: &mut AnyDomain,
+        constraints: &[Constraint],
+    ) -> Option<()> {
+        for constraint in constraints.iter().filter(|c| self.plan.tracks_all(c.vars())) {
+            state.assume(constraint);
+        }
+        (!state.is_bottom()).then_some(())
+    }
+
+    pub(super) fn bound_at_head(&self, state: &mut AnyDomain, head: Block) {
+        for &param in &self.plan.blocks[head].params {
+            bound(state, var(param), self.procedure.known.range(param));
+        }
+        self.bound_summaries(state, &self.plan.blocks[head].live_in);
+    }
+
+    pub(super) fn define(
+        &self,
+        state: &mut AnyDomain,
+        point: Point,
+        atom: Value,
+        mut findings: Option<&mut Findings>,
+    ) -> Option<()> {
+        let mut is_exact = false;
+        let range = match *self.procedure.terms.meaning(atom) {
+            Meaning::Sum(ref sum, wrap) => {
+                let range = self.mixed_bounds(state, sum)?;
+                let sum = Some(&**sum).filter(|sum| self.plan.tracks_all(sum.vars()));
+                self.reduce(state, atom, sum, range, wrap, &mut is_exact)
+            }
+            Meaning::Applied(operator, a, b, wrap) => {
+                let range = self.apply(state, SCRATCH, operator, a, b)?;
+                let range =
+                    self.reduce(state, atom, Some(&SCRATCH.into()), range, wrap, &mut is_exact);
+                state.forget(&[SCRATCH]);
+                range
+            }
+            Meaning::Test => {
+                let is_possible =
+                    |truth| !self.refutes(state, &self.procedure.conditions().truth(atom, truth));
+                Interval::new(Some((!is_possible(false)).into()), Some(is_possible(true).into()))?
+            }
+            Meaning::Choice(condition, a, b) => {
+                *state = self.choose(state, atom, condition, [a, b])?;
+                Interval::ALL
+            }
+            Meaning::Between(least, greatest) => self.between(state, atom, least, greatest)?,
+            Meaning::Loaded => self.load(state, point, atom)?,
+            Meaning::Within(ref range) => **range,
+            Meaning::Passed | Meaning::Linear => Interval::ALL,
+        };
+        self.tighten(state, var(atom), range.intersection(self.procedure.known.range(atom))?)?;
+        if let Some(findings) = &mut findings {
+            findings.note_range(atom, self.range(state, atom)?);
+            findings.may_wrap[atom] |= !is_exact;
+            if self.plan.ghosts.used_at(point).next().is_some() {
+                findings.note_state(Point { after: point.after + 1, ..point }, state);
+            }
+        }
+        Some(())
+    }
+
+    /// `target := a operator b`, without wrapping. Gives its range.
+    pub(super) fn apply(
+        &self,
+        state: &mut AnyDomain,
+        target: Var,
+        operator: Operator,
+        a: Value,
+        b: Value,
+    ) -> Option<Interval> {
+        let range = self.operate(state, operator, a, b)?;
+        if let Some((left, right)) = self.tracked_term(a).zip(self.tracked_term(b)) {
+            state.apply(target, operator, left, right);
+        }
+        state.bounds(&target.into())?.intersection(range)
+    }
+
+    pub(super) fn operate(
+        &self,
+        state: &AnyDomain,
+        operator: Operator,
+        a: Value,
+        b: Value,
+    ) -> Option<Interval> {
+        let range = self.range(state, a)?.apply(operator, self.range(state, b)?)?;
+        let is_square =
+            operator == Operator::Mul && self.procedure.term(a) == self.procedure.term(b);
+        if is_square { range.intersection(Interval::at_least(0)) } else { Some(range) }
+    }
+
+    /// Gives `atom` the low bits of `exact`, which is within `range`, and returns its own range.
+    ///
+    /// If the range lies in one window of 2ⁿ numbers, wrapping subtracts a known multiple of 2ⁿ and
+    /// every relation survives. Otherwise only the low bits do.
+    fn reduce(
+        &self,
+        state: &mut AnyDomain,
+        atom: Value,
+        exact: Option<&LinExpr>,
+        range: Interval,
+        wrap: Wrap,
+        is_exact: &mut bool,
+    ) -> Interval {
+        let shift =
+            if wrap == Wrap::Exact { Some(0) } else { self.shift(state, atom, exact, range) };
+        *is_exact = shift == Some(0);
+        match (exact, shift) {
+            (Some(exact), Some(shift)) if let Some(shifted) = exact.shifted(shift) => {
+                state.assign(var(atom), &shifted)
+            }
+            (Some(exact), _) => self.keep_low_bits(state, atom, exact),
+            (None, _) => {}
+        }
+        shift.map_or(Interval::ALL, |shift| range.plus(Interval::point(shift)))
+    }
+
+    /// What wrapping to the type of `atom` adds to a number in `range`, if that is one amount.
+    fn shift(
+        &self,
+        state: &AnyDomain,
+        atom: Value,
+        exact: Option<&LinExpr>,
+        range: Interval,
+    ) -> Option<i128> {
+        let (lo, hi) = self.procedure.shape.function.type_of(atom).limits()?;
+        let window = |end: Option<i128>| Some(end?.checked_sub(lo)?.div_euclid(hi - lo + 1));
+        if let Some(only) = window(range.lo()).filter(|&first| Some(first) == window(range.hi())) {
+            return only.checked_mul(-(hi - lo + 1));
+        }
+        let outside = [at_most(exact?, lo - 1)?, at_least(exact?, hi + 1)?];
+        (self.is_alone && outside.iter().all(|c| self.breaks_limits(state, c))).then_some(0)
+    }
+
+    fn keep_low_bits(&self, state: &mut AnyDomain, atom: Value, exact: &LinExpr) {
+        let ty = self.procedure.shape.function.type_of(atom);
+        let mask =
+            LinExpr::constant((1 << ty.bits()) - 1).filter(|_| self.is_alone && !ty.is_signed());
+        let congruence = state.congruence(exact);
+        if let Some(mask) = mask {
+            state.apply(var(atom), Operator::And, exact, &mask);
+        }
+        let modulus = 1i128 << congruence.modulus().trailing_zeros().min(ty.bits());
+        if let Some(offset) =
+            LinExpr::from(var(atom)).shifted(-congruence.residue().rem_euclid(modulus))
+            && modulus > 1
+        {
+            state.assume(&Constraint::Multiple(offset, modulus));
+        }
+    }
+
+    fn choose(
+        &self,
+        state: &AnyDomain,
+        atom: Value,
+        condition: Value,
+        choices: [Value; 2],
+    ) -> Reaching {
+        let sides = [true, false].into_iter().zip(choices).map(|(truth, choice)| {
+            let mut side = state.clone();
+            self.assume_tracked(&mut side, &self.procedure.conditions().truth(condition, truth))?;
+            self.assign(&mut side, var(atom), choice);
+            Some(side)
+        });
+        sides.fold(None, join)
+    }
+
+    fn between(
+        &self,
+        state: &mut AnyDomain,
+        atom: Value,
+        least: Option<Value>,
+        greatest: Value,
+    ) -> Option<Interval> {
+        let lo = least.map_or(Some(Interval::point(0)), |least| self.range(state, least))?.lo();
+        let range = Interval::new(lo, self.range(state, greatest)?.hi())?;
+        let own = LinExpr::from(var(atom));
+        let variable =
+            |end| Some(self.procedure.term(end)).filter(|term| term.as_constant().is_none());
+        let above = least.and_then(variable).and_then(|least| Constraint::at_most(least, &own));
+        let below = variable(greatest).and_then(|greatest| Constraint::at_most(&own, greatest));
+        self.assume_tracked(state, &above.into_iter().chain(below).collect::<Vec<_>>())?;
+        Some(range)
+    }
+
+    pub(super) fn cross(&self, edge: Edge, mut state: AnyDomain) -> Reaching {
+        let shape = &self.procedure.shape;
+        let plan = &self.plan.edges[shape.number(edge)];
+        let guard = self.procedure.guard(edge);
+        if self.procedure.known.dead_edges[shape.number(edge)]
+            || guard.iter().any(|c| self.procedure.excludes(c))
+        {
+            return None;
+        }
+        if state.follows_branches()
+            && !matches!(shape.function.blocks[edge.from].terminator, Terminator::Jump(_))
+        {
+            state.take_branch(edge.from.as_u32(), edge.index as u32);
+        }
+        self.assume_tracked(&mut state, &plan.assumed)?;
+        for &atom in &plan.reconsidered {
+            self.reconsider(&mut state, atom)?;
+        }
+        self.pass_arguments(&mut state, &plan.moves);
+        for &(param, arg) in &plan.moves {
+            let known = &self.procedure.known;
+            self.tighten(
+                &mut state,
+                var(param),
+                known.range(param).intersection(known.range(arg))?,
+            )?;
+        }
+        state.forget(&plan.dying);
+        reaching(state)
+    }
+
+    /// Relates a wrapped sum to its operands, if they now keep it in one window.
+    fn reconsider(&self, state: &mut AnyDomain, atom: Value) -> Option<()> {
+        let Meaning::Sum(sum, _) = self.procedure.terms.meaning(atom) else { return Some(()) };
+        let shifted = self
+            .shift(state, atom, Some(sum), self.mixed_bounds(state, sum)?)
+            .and_then(|s| sum.shifted(s));
+        let equality = shifted.and_then(|shifted| Constraint::equal(&var(atom).into(), &shifted));
+        self.assume_tracked(state, equality.as_slice())
+    }
+
+    /// Assigns all at once. A parameter that a later argument still reads gets its value last.
+    fn pass_arguments(&self, state: &mut AnyDomain, moves: &[(Value, Value)]) {
+        let mut delayed = Vec::new();
+        for (place, &(param, arg)) in moves.iter().enumerate() {
+            let reads = |&(_, later): &(Value, Value)| {
+                self.procedure.term(later).coefficient(var(param)) != 0
+            };
+            if self.procedure.term(arg).as_var() == Some(var(param)) {
+                continue;
+            } else if moves[place + 1..].iter().any(reads) {
+                delayed.push((var(param), Auxiliary::Passed.var(place)));
+                self.assign(state, Auxiliary::Passed.var(place), arg);
+            } else {
+                self.assign(state, var(param), arg);
+            }
+        }
+        for (param, held) in delayed {
+            state.assign(param, &held.into());
+            state.forget(&[held]);
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Variables that stand for the contents of arrays, so that any domain can relate them to atoms.
+//!
+//! A *summary* (Gopan, DiMaio, Dor, Reps and Sagiv, 2004) stands for each written cell of a class
+//! at once: the state holds with any of them in its place. One imaginary cell keeps that set from
+//! being empty. A *prefix* counts the cells that have been written in order from the start of one
+//! array, below which a load cannot see the initial contents.
+
+use std::collections::BTreeMap;
+
+use fencepost_domains::Var;
+use fencepost_ir::{Address, Op, Point, Type, Value};
+
+use crate::arithmetic::Auxiliary;
+use crate::memory::{ClassId, Memory};
+use crate::procedure::{Procedure, Shape};
+
+/// Ghosts in one function. Each is live almost everywhere, and costs a join at each store.
+const MAX_GHOSTS: usize = 10;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Ghost {
+    Summary(ClassId),
+    Prefix(Array),
+}
+
+/// The cells `root + k·stride + offset`, where `root` is fixed from when it is defined.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Array {
+    root: Op,
+    stride: u64,
+    offset: i64,
+    ty: Type,
+}
+
+impl Array {
+    fn at(shape: &Shape, address: &Address, ty: Type) -> Option<Self> {
+        let base = shape.definitions.original(address.base);
+        let root = match shape.definitions.op(base) {
+            Some(global @ Op::Global(_)) => global.clone(),
+            Some(Op::Alloc { .. }) => Op::Copy(base),
+            None if shape.params().contains(&base) => Op::Copy(base),
+            _ => return None,
+        };
+        (address.stride > 0).then_some(Self {
+            root,
+            stride: address.stride,
+            offset: address.offset,
+            ty,
+        })
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Ghosts {
+    all: Vec<Ghost>,
+    /// The ghosts that each load reads.
+    read: BTreeMap<Point, Vec<usize>>,
+    /// The ghosts that each instruction changes.
+    changed: BTreeMap<Point, Vec<usize>>,
+}
+
+impl Ghosts {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (Var, &Ghost)> {
+        self.all.iter().enumerate().map(|(number, ghost)| (Auxiliary::Ghost.var(number), ghost))
+    }
+
+    /// The ghosts that the instruction after `point` reads or changes.
+    pub(crate) fn used_at(&self, point: Point) -> impl Iterator<Item = (Var, &Ghost)> {
+        let numbers = self.read.get(&point).or_else(|| self.changed.get(&point));
+        numbers
+            .into_iter()
+            .flatten()
+            .map(|&number| (Auxiliary::Ghost.var(number), &self.all[number]))
+    }
+
+    pub(super) fn at(&self, point: Point) -> impl Iterator<Item = Var> {
+        self.used_at(point).map(|(var, _)| var)
+    }
+
+    pub(super) fn changes_at(&self, point: Point) -> bool {
+        self.changed.contains_key(&point)
+    }
+
+    /// Follows what `load` reads, if that can tell more than its range. Gives the values that
+    /// must then be tracked.
+    pub(super) fn follow(
+        &mut self,
+        procedure: &Procedure,
+        memory: &Memory,
+        load: Value,
+    ) -> Option<Vec<Value>> {
+        let shape = &procedure.shape;
+        let Op::Load(address) = shape.definitions.op(load)? else { return None };
+        let classes = memory.read_by(shape.id, load);
+        let mut wanted: Vec<Ghost> = classes.iter().map(|&id| Ghost::Summary(id)).collect();
+        let mut needed = Vec::new();
+        let mut starts_unlike_stored = false;
+        for class in classes.iter().map(|&id| memory.class(id)) {
+            starts_unlike_stored |=
+                !class.initial.is_within(class.stored?) || class.initial.as_point().is_none();
+        }
+        if starts_unlike_stored
+            && let Some(array) = Array::at(shape, address, shape.function.type_of(load))
+        {
+            wanted.push(Ghost::Prefix(array));
+            needed.push(address.index);
+        }
+        let new = wanted.iter().filter(|ghost| !self.all.contains(ghost)).count();
+        if classes.is_empty() || self.all.len() + new > MAX_GHOSTS {
+            return None;
+        }
+        let numbers = wanted.into_iter().map(|ghost| {
+            let known = self.all.iter().position(|other| *other == ghost);
+            known.unwrap_or_else(|| self.add(procedure, memory, ghost, &mut needed))
+        });
+        let numbers = numbers.collect();
+        let defined = shape.definitions.point(load)?;
+        self.read.insert(Point { after: defined.after - 1, ..defined }, numbers);
+        Some(needed)
+    }
+
+    fn add(
+        &mut self,
+        procedure: &Procedure,
+        memory: &Memory,
+        ghost: Ghost,
+        needed: &mut Vec<Value>,
+    ) -> usize {
+        let (shape, number) = (&procedure.shape, self.all.len());
+        for (point, op) in shape.ops() {
+            let changes = match (&ghost, op) {
+                (&Ghost::Summary(id), Op::Call(..)) => {
+                    let written = memory.points_to.writes(shape.module, shape.id, op);
+                    written.iter().any(|region| region.overlaps(memory.class(id).region))
+                }
+                (Ghost::Summary(id), _) => {
+                    memory.write_at(shape.id, point).is_some_and(|write| write.classes.contains(id))
+                }
+                (Ghost::Prefix(array), Op::Store(address, value)) => {
+                    Array::at(shape, address, shape.function.type_of(*value)).as_ref()
+                        == Some(array)
+                }
+                (Ghost::Prefix(array), Op::Alloc { .. }) => {
+                    array.root
+                        == Op::Copy(
+                            shape.function.blocks[point.block].insts[point.after].results[0],
+                        )
+                }
+                (Ghost::Prefix(_), _) => false,
+            };
+            if changes {
+                self.changed.entry(point).or_default().push(number);
+                if let Op::Store(address, value) = *op {
+                    needed.push(if matches!(ghost, Ghost::Summary(_)) {
+                        value
+                    } else {
+                        address.index
+                    });
+                }
+            }
+        }
+        self.all.push(ghost);
+        number
+    }
+}

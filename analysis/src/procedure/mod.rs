@@ -1,0 +1,92 @@
+//! One function of the expanded module: its shape, what it computes, and what is known of it.
+
+mod conditions;
+mod floats;
+mod knowledge;
+mod obligations;
+mod shape;
+mod terms;
+
+use fencepost_domains::{Constraint, Interval, LinExpr, Var};
+use fencepost_ir::{Edge, FuncId, Module, Value};
+
+pub(crate) use self::conditions::Conditions;
+pub(crate) use self::knowledge::{Knowledge, Outcome};
+pub(crate) use self::obligations::Obligation;
+pub(crate) use self::shape::Shape;
+pub(crate) use self::terms::{Meaning, Terms};
+use crate::arithmetic::{evaluate, is_excluded, value};
+
+pub(crate) struct Procedure<'m> {
+    pub(crate) shape: Shape<'m>,
+    pub(crate) known: Knowledge,
+    pub(crate) terms: Terms,
+    /// What holds on each edge, by its number.
+    guards: Vec<Vec<Constraint>>,
+    /// One for each check, in the order of [`Shape::checks`].
+    pub(crate) obligations: Vec<Obligation>,
+    /// Whether a test of a flag brings back the conditions under which the flag was set.
+    recalls_flags: bool,
+}
+
+impl<'m> Procedure<'m> {
+    pub(crate) fn new(module: &'m Module, id: FuncId, recalls_flags: bool) -> Self {
+        let shape = Shape::new(module, id);
+        let known = Knowledge::new(&shape);
+        let (terms, guards, obligations) = Default::default();
+        Self { shape, known, terms, guards, obligations, recalls_flags }
+    }
+
+    /// Reads the function again in the light of what is now known.
+    pub(crate) fn refresh(&mut self) {
+        if !std::mem::take(&mut self.known.is_news) {
+            return;
+        }
+        self.terms = Terms::new(&self.shape, &self.known);
+        self.guards = vec![Vec::new(); self.shape.edge_count()];
+        for &from in self.shape.cfg.order() {
+            for edge in self.shape.outgoing(from) {
+                self.guards[self.shape.number(edge)] = self.conditions().guard(edge);
+            }
+        }
+        let read = |&point| Obligation::new(self, point);
+        self.obligations = self.shape.checks.iter().map(read).collect();
+    }
+
+    pub(crate) fn conditions(&self) -> Conditions<'_, 'm> {
+        Conditions::new(self)
+    }
+
+    pub(crate) fn guard(&self, edge: Edge) -> &[Constraint] {
+        &self.guards[self.shape.number(edge)]
+    }
+
+    pub(crate) fn term(&self, value: Value) -> &LinExpr {
+        self.terms.term(value)
+    }
+
+    /// The known range of a variable, wherever it is in scope.
+    pub(crate) fn range(&self, var: Var) -> Interval {
+        value(var).map_or(Interval::ALL, |value| self.known.range(value))
+    }
+
+    pub(crate) fn bounds(&self, expr: &LinExpr) -> Interval {
+        evaluate(expr, |var| self.range(var))
+    }
+
+    /// Whether known ranges alone make `constraint` false.
+    pub(crate) fn excludes(&self, constraint: &Constraint) -> bool {
+        is_excluded(constraint, |expr| self.bounds(expr))
+    }
+
+    /// The numbers of the checks that are neither proved nor sure to fail.
+    pub(crate) fn open_checks(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.shape.checks.len()).filter(|&number| self.known.outcomes[number].is_open())
+    }
+
+    /// The edges into `block` that some execution may take.
+    pub(crate) fn live_edges(&self, block: fencepost_ir::Block) -> impl Iterator<Item = Edge> + '_ {
+        let incoming = self.shape.cfg.incoming(block).iter().copied();
+        incoming.filter(|&edge| !self.known.dead_edges[self.shape.number(edge)])
+    }
+}

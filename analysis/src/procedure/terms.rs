@@ -1,0 +1,212 @@
+//! Each integer value as a linear expression, rebuilt from its definitions.
+//!
+//! A value that is no linear function of others is an *atom*. Only atoms are variables of a domain,
+//! so `i + 2 < n` reaches it whole. In SSA form a term stays true wherever its value is in scope:
+//! no path from a new definition of an atom gets there without defining the value again.
+
+use fencepost_domains::{Interval, LinExpr, Operator};
+use fencepost_ir::{BinaryOp, Builtin, Op, SecondaryMap, Type, UnaryOp, Value, Wrap};
+use smallvec::{SmallVec, smallvec};
+
+use super::{Knowledge, Shape, floats};
+use crate::arithmetic::{limits, operator, values, var};
+
+/// A longer sum becomes an atom, so that a long chain of additions costs linear time.
+const MAX_TERMS: usize = 8;
+
+/// How a value is computed.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum Meaning {
+    /// It is no atom: its term says it all, or it is no integer.
+    #[default]
+    Linear,
+    /// A parameter of a block or of the function, or the result of a call.
+    Passed,
+    /// The expression, reduced to the value's type if it wraps.
+    Sum(Box<LinExpr>, Wrap),
+    /// The operator's result, reduced to the value's type if it wraps.
+    Applied(Operator, Value, Value, Wrap),
+    /// The truth of a comparison.
+    Test,
+    /// The second value if the first is true, and otherwise the third.
+    Choice(Value, Value, Value),
+    /// Some number from the first value, or from zero, up to the second.
+    Between(Option<Value>, Value),
+    Loaded,
+    Within(Box<Interval>),
+}
+
+#[derive(Default)]
+pub(crate) struct Terms {
+    terms: SecondaryMap<Value, LinExpr>,
+    meanings: SecondaryMap<Value, Meaning>,
+}
+
+/// What reading a definition gives.
+enum Reading {
+    Term(LinExpr),
+    Atom(Meaning),
+}
+
+impl Terms {
+    pub(super) fn new(shape: &Shape, known: &Knowledge) -> Self {
+        let mut terms = Self::default();
+        terms.terms.resize(shape.function.values.len());
+        for &block in shape.cfg.order() {
+            let data = &shape.function.blocks[block];
+            let results = data.insts.iter().flat_map(|inst| {
+                inst.results
+                    .iter()
+                    .enumerate()
+                    .map(|(place, &value)| (value, Some((&inst.op, place))))
+            });
+            for (value, definition) in data.params.iter().map(|&param| (param, None)).chain(results)
+            {
+                let Some(all) = limits(shape.function.type_of(value)) else { continue };
+                let constant = known.range(value).as_point().and_then(LinExpr::constant);
+                let reading = constant.map(Reading::Term).or_else(|| match definition {
+                    Some((op, place)) => terms.read(shape, known, value, op, place),
+                    None => Some(Reading::Atom(Meaning::Passed)),
+                });
+                match reading.unwrap_or_else(|| Reading::Atom(Meaning::Within(Box::new(all)))) {
+                    Reading::Term(term) => terms.terms[value] = term,
+                    Reading::Atom(meaning) => {
+                        terms.terms[value] = var(value).into();
+                        terms.meanings[value] = meaning;
+                    }
+                }
+            }
+        }
+        terms
+    }
+
+    /// The term of an integer or a `ptr`.
+    pub(crate) fn term(&self, value: Value) -> &LinExpr {
+        &self.terms[value]
+    }
+
+    pub(crate) fn meaning(&self, value: Value) -> &Meaning {
+        &self.meanings[value]
+    }
+
+    pub(crate) fn is_atom(&self, value: Value) -> bool {
+        self.meanings[value] != Meaning::Linear
+    }
+
+    /// The atoms of the value's term. A float has none.
+    pub(crate) fn atoms(&self, value: Value) -> impl Iterator<Item = Value> + '_ {
+        values(self.terms[value].vars())
+    }
+
+    /// The atoms that an atom is computed from, leaving out those of any condition.
+    pub(crate) fn inputs(&self, atom: Value) -> SmallVec<[Value; 4]> {
+        match *self.meaning(atom) {
+            Meaning::Sum(ref sum, _) => values(sum.vars()).collect(),
+            Meaning::Applied(_, a, b, _)
+            | Meaning::Choice(_, a, b)
+            | Meaning::Between(Some(a), b) => self.atoms(a).chain(self.atoms(b)).collect(),
+            Meaning::Between(None, greatest) => self.atoms(greatest).collect(),
+            _ => smallvec![],
+        }
+    }
+
+    /// `None` if the value may be anything.
+    fn read(
+        &self,
+        shape: &Shape,
+        known: &Knowledge,
+        value: Value,
+        op: &Op,
+        place: usize,
+    ) -> Option<Reading> {
+        let ty = shape.function.type_of(value);
+        let wrap = |wrap: Wrap| if known.is_exact(value) { Wrap::Exact } else { wrap };
+        let atom = |meaning| Some(Reading::Atom(meaning));
+        match *op {
+            Op::Int(constant) => LinExpr::constant(constant).map(Reading::Term),
+            Op::Null => Some(Reading::Term(0.into())),
+            Op::Global(_) | Op::Alloc { .. } => Some(Reading::Term(1.into())),
+            Op::Copy(source) => Some(Reading::Term(self.term(source).clone())),
+            Op::IsNull(pointer) => self.term(pointer).negated().shifted(1).map(Reading::Term),
+            Op::Unary(UnaryOp::Not, operand) => {
+                // Flipping every bit mirrors the type's range.
+                let (lo, hi) = ty.limits()?;
+                self.term(operand).negated().shifted(lo + hi).map(Reading::Term)
+            }
+            Op::Convert(_, source) if shape.function.type_of(source).is_float() => {
+                atom(Meaning::Within(Box::new(floats::enclosure(shape, known, source)?)))
+            }
+            Op::Convert(marked, source) => {
+                let widens = limits(shape.function.type_of(source))?.is_within(limits(ty)?);
+                Some(sum(
+                    self.term(source).clone(),
+                    if widens { Wrap::Exact } else { wrap(marked) },
+                ))
+            }
+            Op::Binary(op, marked, a, b) => self.read_binary(op, wrap(marked), a, b),
+            Op::Compare(..) => atom(Meaning::Test),
+            Op::Select(condition, a, b) => atom(Meaning::Choice(condition, a, b)),
+            Op::Load(_) if ty != Type::Ptr => atom(Meaning::Loaded),
+            Op::Call(..) => atom(Meaning::Passed),
+            Op::Builtin(ref builtin, ref args, _) => atom(builtin_result(builtin, args, place)?),
+            _ => None,
+        }
+    }
+
+    fn read_binary(&self, op: BinaryOp, wrap: Wrap, a: Value, b: Value) -> Option<Reading> {
+        let (left, right) = (self.term(a), self.term(b));
+        let power = right.as_constant().filter(|n| (0..64).contains(n)).map(|n| 1i128 << n);
+        let linear = match op {
+            BinaryOp::Add => left.plus(right),
+            BinaryOp::Sub => left.minus(right),
+            BinaryOp::Mul => match (left.as_constant(), right.as_constant()) {
+                (Some(factor), _) => right.scaled(factor),
+                (_, factor) => factor.and_then(|factor| left.scaled(factor)),
+            },
+            BinaryOp::Shl => power.and_then(|power| left.scaled(power)),
+            BinaryOp::Div => right.as_constant().and_then(|divisor| divided(left, divisor)),
+            BinaryOp::Shr => power.and_then(|power| divided(left, power)),
+            BinaryOp::Rem => right.as_constant().and_then(|d| divided(left, d)).map(|_| 0.into()),
+            _ => None,
+        };
+        let can_wrap = matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul | BinaryOp::Shl);
+        let wrap = if can_wrap { wrap } else { Wrap::Exact };
+        match linear {
+            Some(linear) => Some(sum(linear, wrap)),
+            None => Some(Reading::Atom(Meaning::Applied(operator(op)?, a, b, wrap))),
+        }
+    }
+}
+
+fn sum(expr: LinExpr, wrap: Wrap) -> Reading {
+    if wrap == Wrap::Exact && expr.terms().len() <= MAX_TERMS {
+        Reading::Term(expr)
+    } else {
+        Reading::Atom(Meaning::Sum(Box::new(expr), wrap))
+    }
+}
+
+/// `expr / divisor`, if that leaves no remainder whatever the variables are.
+fn divided(expr: &LinExpr, divisor: i128) -> Option<LinExpr> {
+    if expr.content().checked_rem(divisor)? != 0 || expr.offset() % divisor != 0 {
+        return None;
+    }
+    let terms = expr.terms().iter().map(|&(var, factor)| (var, factor / divisor));
+    LinExpr::new(terms, expr.offset() / divisor)
+}
+
+/// What the run-time library promises of the result in this place.
+fn builtin_result(builtin: &Builtin, args: &[Value], place: usize) -> Option<Meaning> {
+    use Builtin::{ScanBytes, ScanNumber, ScanText};
+    let range = match (builtin, place) {
+        (Builtin::InputBetween, _) => return Some(Meaning::Between(Some(args[0]), args[1])),
+        (Builtin::FindByte, _) => return Some(Meaning::Between(None, args[2])),
+        (ScanNumber(..) | ScanBytes(..) | ScanText(_), 0) => Interval::between(-1, 1),
+        (Builtin::GetChar, _) => Interval::between(-1, 255),
+        (Builtin::CompareBytes, _) => Interval::between(-255, 255),
+        (Builtin::Rand, _) | (Builtin::Argument, 1) => Interval::at_least(0),
+        (Builtin::ArgumentCount, _) => Interval::at_least(1),
+        _ => return None,
+    };
+    Some(Meaning::Within(Box::new(range)))
+}

@@ -1,0 +1,156 @@
+//! Which domains run, in what order and at what cost.
+
+use fencepost_domains::{
+    AnyDomain, Congruence, Disjunction, Interval, Lifted, Polyhedra, Product, Zone,
+};
+use fencepost_ir::Op;
+
+use super::stage::Stage;
+use super::{Allowance, Study};
+use crate::engine::Iteration;
+use crate::prove::Reach;
+use crate::{Options, ThresholdChoice, induction};
+
+/// For a domain that runs over everything. It is a guard against a hang, and rarely met.
+const GENEROUS: Allowance = Allowance { fixed: 60_000_000, per_instruction: 4_000 };
+
+/// For a domain that runs on a slice: a few tenths of a second at most, for a small program.
+const MODEST: Allowance = Allowance { fixed: 4_000_000, per_instruction: 300 };
+
+/// Runs of one domain, where each can use the sums and stores that the last one bounded.
+const MAX_REPEATS: usize = 3;
+
+impl Iteration {
+    /// The user's settings, and else these.
+    fn or_options(self, options: &Options) -> Self {
+        Self {
+            delay: options.widening_delay.unwrap_or(self.delay),
+            thresholds: options.thresholds.clone().or(self.thresholds),
+            narrowing: options.narrowing.unwrap_or(self.narrowing),
+            unroll: options.unroll.unwrap_or(self.unroll),
+            backward: options.backward,
+            trace: options.trace,
+        }
+    }
+}
+
+impl Study<'_> {
+    /// Runs one domain with the textbook's iteration.
+    pub(super) fn run_alone(&mut self, name: &str, domain: &AnyDomain) {
+        let textbook = Iteration {
+            thresholds: Some(ThresholdChoice::None),
+            narrowing: 2,
+            ..Iteration::default()
+        };
+        let stage = Stage {
+            name: name.into(),
+            domain: domain.clone(),
+            iteration: textbook.or_options(self.options),
+            is_whole: true,
+            follows_memory: false,
+            is_shown: true,
+            allowance: GENEROUS,
+        };
+        self.run_stage(&stage);
+        self.repeat(&stage);
+    }
+
+    /// Runs cheap domains everywhere, and costly ones only for the checks that are still open.
+    pub(super) fn escalate(&mut self) {
+        let intervals = Stage {
+            is_whole: true,
+            follows_memory: false,
+            allowance: GENEROUS,
+            ..self.stage("interval", AnyDomain::new(Lifted::<Interval>::default()), 0, 0)
+        };
+        self.run_stage(&intervals);
+        self.deduce_exact_sums();
+        self.infer_inductions();
+        self.deduce_checks(&"linear arithmetic".into(), Reach::Near);
+        self.repeat(&intervals);
+        self.deduce_checks(&"linear arithmetic".into(), Reach::Far);
+        let observes = self
+            .expanded
+            .module
+            .functions
+            .values()
+            .flat_map(|f| f.insts())
+            .any(|inst| matches!(inst.op, Op::Observe(..)));
+        for stage in self.slice_stages() {
+            if self.has_open_checks() || observes && stage.is_shown {
+                self.run_stage(&stage);
+                self.infer_inductions();
+                self.deduce_checks(&stage.name, Reach::Far);
+            }
+        }
+        self.deduce_checks(&"backward pass".into(), Reach::Paths);
+        self.deduce_branches();
+    }
+
+    fn slice_stages(&self) -> Vec<Stage> {
+        let with_congruences =
+            |domain| AnyDomain::new(Product::new(domain, Lifted::<Congruence>::default()));
+        let polyhedra = || AnyDomain::new(Polyhedra::default());
+        let cases = AnyDomain::new(Disjunction::powerset(with_congruences(polyhedra())));
+        vec![
+            self.stage("zone*congruence", with_congruences(AnyDomain::new(Zone::default())), 1, 0),
+            self.stage("polyhedra", polyhedra(), 1, 0),
+            Stage {
+                is_shown: false,
+                follows_memory: false,
+                ..self.stage("powerset(polyhedra*congruence)", cases, 2, 1)
+            },
+        ]
+    }
+
+    fn stage(&self, name: &str, domain: AnyDomain, delay: u32, unroll: u32) -> Stage {
+        Stage {
+            name: name.into(),
+            domain,
+            iteration: Iteration { delay, unroll, narrowing: 2, ..Iteration::default() }
+                .or_options(self.options),
+            is_whole: false,
+            follows_memory: true,
+            is_shown: true,
+            allowance: MODEST,
+        }
+    }
+
+    /// Runs `stage` again while checks are open and it would start from more than it last did.
+    fn repeat(&mut self, stage: &Stage) {
+        for _ in 1..MAX_REPEATS {
+            if !self.has_open_checks() || !self.has_new_inputs() {
+                break;
+            }
+            self.observations.pop();
+            self.iterates.clear();
+            self.run_stage(stage);
+            if self.options.domain.is_none() {
+                self.infer_inductions();
+            }
+        }
+    }
+
+    /// Whether a sum has turned out exact, or a load to have a narrower range, since this was asked.
+    fn has_new_inputs(&mut self) -> bool {
+        self.procedures.values_mut().fold(false, |found, procedure| {
+            let id = procedure.shape.id;
+            let mut loads = procedure
+                .shape
+                .function
+                .values
+                .keys()
+                .filter(|&value| procedure.known.is_defined(value));
+            let is_narrower = loads
+                .any(|load| !procedure.known.range(load).is_within(self.memory.range(id, load)));
+            std::mem::take(&mut procedure.known.has_new_sums) || is_narrower || found
+        })
+    }
+
+    fn infer_inductions(&mut self) {
+        for procedure in self.procedures.values_mut() {
+            procedure.refresh();
+            induction::infer(procedure);
+        }
+    }
+}
