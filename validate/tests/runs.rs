@@ -139,7 +139,7 @@ fn endless_and_huge_runs_are_counted() {
 #[test]
 fn reaching_no_removed_check_is_not_a_pass() {
     let source = "int a[4]; int main(void) { unsigned key = __VERIFIER_nondet_uint();
-        return key * 2654435761u == 0x9E3779B1u * 918273645u ? a[key & 3] : 0; }";
+        return key * 2654435761u == 3292212829u ? a[key & 3] : 0; }";
     let blind = report(source, Checks::Auto, &[], 20);
     assert_eq!((blind.removed, blind.reached, blind.verdict()), (1, 0, Verdict::Inconclusive));
     let told = report(source, Checks::Auto, &["918273645"], 0);

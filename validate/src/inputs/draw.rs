@@ -85,6 +85,8 @@ struct Temper {
     reach: i128,
     /// How many values in 256 are drawn from the whole palette.
     boldness: u8,
+    /// Whether the bold ones keep to the ends of their range and to zero, so that those meet.
+    is_extreme: bool,
     /// Whether a tame value is one that its read has accepted before.
     repeats: bool,
     /// How many more reads are served, of those that can do without.
@@ -113,6 +115,7 @@ impl<'p> Drawer<'p> {
         let temper = Temper {
             reach: [1, 3, 8, 8, 20, 100][rng.usize(..6)],
             boldness: [0, 16, 96, 255][rng.usize(..4)],
+            is_extreme: rng.u8(..3) == 0,
             repeats: rng.bool(),
             patience: [1, 6, 24, 100, 100, MOST_CHOICES][rng.usize(..6)],
         };
@@ -142,7 +145,9 @@ impl<'p> Drawer<'p> {
 
     fn draw(&mut self, choice: Choice, position: Option<Position>) -> i128 {
         if self.rng.u8(..) < self.temper.boldness {
-            return self.palette.any(choice, &mut self.rng);
+            let ends = [choice.least, -1, 0, 1, choice.greatest];
+            let end = self.rng.choice(ends).filter(|_| self.temper.is_extreme);
+            return end.unwrap_or_else(|| self.palette.any(choice, &mut self.rng));
         }
         match position.and_then(|position| self.palette.accepted.get(&position)) {
             Some(values) if self.temper.repeats => values[self.rng.usize(..values.len())],
