@@ -11,6 +11,7 @@ mod alias;
 mod body;
 mod copier;
 mod counted;
+mod linear;
 mod nest;
 mod options;
 mod passes;

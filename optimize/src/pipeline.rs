@@ -2,13 +2,14 @@
 
 use fencepost_analysis::Analysis;
 use fencepost_ir::memory::{Calls, promote};
-use fencepost_ir::{FuncId, Function, Module, SecondaryMap};
+use fencepost_ir::{FuncId, Function, Module, Op, SecondaryMap};
 
 use crate::alias::Aliases;
 use crate::body::{Body, Notes};
 use crate::passes::{
-    addresses, apply, carry, dead_code, extend, flow, hoist, if_convert, inline, number,
-    parameters, reuse, rotate, sink, sink_stores, thread, unroll, vectorize, widen,
+    addresses, apply, carry, dead_code, extend, flow, hoist, if_convert, inline, merge_checks,
+    number, parameters, reuse, rotate, sink, sink_stores, thread, unroll, vectorize, version,
+    widen,
 };
 use crate::{Checks, Report};
 
@@ -51,6 +52,10 @@ impl Pipeline {
         self.local("rotate", rotate::run);
         self.local("unroll-whole", unroll::whole);
         self.with_aliases("reuse", reuse::run);
+        if self.checks != Checks::All {
+            self.hoist_checks();
+            self.local("merge-checks", merge_checks::run);
+        }
         self.local("if-convert", if_convert::run);
         self.with_aliases("hoist", hoist::run);
         self.with_aliases("carry", carry::run);
@@ -64,6 +69,25 @@ impl Pipeline {
         // Simplifying would undo these.
         self.pass("extend", |body, _| extend::run(body));
         self.pass("sink", |body, _| sink::run(body));
+    }
+
+    /// Versions loops. A load that was behind a check can then be hoisted, and may be the length
+    /// or the bound that another check was waiting for, as in `rows[i][j]`.
+    pub(crate) fn hoist_checks(&mut self) {
+        let mut hoisted = std::mem::take(&mut self.report.hoisted);
+        for _ in 0..2 {
+            let has_checks = |f: &Function| f.insts().any(|inst| matches!(inst.op, Op::Check(..)));
+            if !self.module.functions.values().any(has_checks) {
+                break;
+            }
+            let before = self.report.fired.get("version").copied();
+            self.with_aliases("hoist", hoist::run);
+            self.local("version", |body| version::run(body, &mut hoisted));
+            if self.report.fired.get("version").copied() == before {
+                break;
+            }
+        }
+        self.report.hoisted = hoisted;
     }
 
     pub(crate) fn finish(self) -> (Module, Report) {
