@@ -1,4 +1,4 @@
-// Sorts some pseudo-random numbers by insertion.
+// Reads a count, and sorts that many scattered numbers by insertion.
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -14,9 +14,9 @@ static void sort(int *a, int n) {
     }
 }
 
-int main(int argc, char **argv) {
-    int n = argc > 1 ? atoi(argv[1]) : 12;
-    if (n < 1 || n > 100000) return 1;
+int main(void) {
+    int n;
+    if (scanf("%d", &n) != 1 || n < 1 || n > 100000) return 1;
     int *numbers = malloc(n * sizeof(int));
     for (int i = 0; i < n; i++) numbers[i] = (37 * i + 11) % 100;
     sort(numbers, n);

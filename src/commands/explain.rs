@@ -12,7 +12,7 @@ use fencepost::optimize::{self, Checks};
 use super::TextOrJson;
 use crate::args::{DomainChoice, Shared, Verdicts};
 use crate::output::Output;
-use crate::page::Page;
+use crate::page::{Page, Stages};
 use crate::report::{Filter, Report, Sources, Totals, comparison, listing};
 use crate::terminal;
 
@@ -111,7 +111,11 @@ impl Explain {
         // Observing a variable keeps it alive, so the verdicts come from the program without.
         let observed = self.shared.load_observed()?;
         let invariants = analysis::analyze(&observed.module, &self.shared.tuning.options());
-        let page = Page::new(sources, &report, &analysis, &optimized, invariants.invariants());
+        let mut only_facts = optimize::Options::new(self.shared.checks());
+        only_facts.mid_end = false;
+        let (pruned, _) = optimize::optimize(sources.module, &analysis, &only_facts);
+        let stages = Stages { pruned, optimized };
+        let page = Page::new(sources, &report, &analysis, &stages, invariants.invariants());
         output.write(page.render()?.as_bytes())?;
         if let Output::File(_) = output {
             let written = terminal::paint(terminal::PLAIN, path.display());

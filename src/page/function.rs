@@ -1,9 +1,11 @@
 //! What the page shows of a function: its SSA before and after, and its control-flow graph.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fencepost::analysis::Analysis;
-use fencepost::ir::{self, Block, Edge, EntityRef, FuncId, FunctionText, Module, Op, Terminator};
+use fencepost::ir::{
+    self, Block, Edge, EntityRef, FuncId, FunctionText, Module, Op, Position, Terminator,
+};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -12,8 +14,9 @@ pub(super) struct Function<'a> {
     file: &'a str,
     line: u32,
     before: String,
-    /// `None` if the optimiser left no such function.
-    after: Option<String>,
+    /// These two are `None` if the stage has no such function.
+    pruned: Option<String>,
+    optimized: Option<String>,
     blocks: Vec<Node<'a>>,
 }
 
@@ -36,30 +39,53 @@ struct Arrow {
     removed: bool,
 }
 
-/// The functions that have a body.
+/// The module at the two stages after the analysis.
+pub(crate) struct Stages {
+    /// With the facts applied, and nothing else done.
+    pub(crate) pruned: Module,
+    pub(crate) optimized: Module,
+}
+
+/// The functions of the source. An entry's wrapper has the name and place of what it wraps.
 pub(super) fn all<'a>(
     module: &'a Module,
     analysis: &Analysis,
-    optimized: &Module,
+    stages: &Stages,
 ) -> Vec<Function<'a>> {
-    let key = |function: &ir::Function| (function.name.clone(), function.position);
-    let after = optimized.function_texts().filter(|(_, text)| !text.blocks.is_empty());
-    let mut after: BTreeMap<_, _> =
-        after.map(|(id, text)| (key(&optimized.functions[id]), text)).collect();
-    let describe = |(id, text): (FuncId, FunctionText)| {
-        let function = &module.functions[id];
-        let before = text.to_string();
-        let blocks = function.blocks.keys().zip(text.blocks);
+    let (pruned, optimized) = (by_place(&stages.pruned), by_place(&stages.optimized));
+    let describe = |(place, mut copies): (Place<'a>, Vec<(FuncId, FunctionText)>)| {
+        let whole = |copies: &Vec<(FuncId, FunctionText)>| {
+            copies.iter().map(|(_, text)| text.to_string()).collect::<Vec<_>>().join("\n")
+        };
+        let before = whole(&copies);
+        let (id, text) = copies.swap_remove(0);
+        let blocks = module.functions[id].blocks.keys().zip(text.blocks);
+        let (position, name) = place;
         Function {
-            name: &function.name,
-            file: &module.files[function.position.file],
-            line: function.position.line,
+            name,
+            file: &module.files[position.file],
+            line: position.line,
             before,
-            after: after.remove(&key(function)).as_ref().map(FunctionText::to_string),
+            pruned: pruned.get(&place).map(whole),
+            optimized: optimized.get(&place).map(whole),
             blocks: blocks.map(|(block, ssa)| node(module, analysis, id, block, ssa)).collect(),
         }
     };
-    module.function_texts().filter(|(_, text)| !text.blocks.is_empty()).map(describe).collect()
+    by_place(module).into_iter().map(describe).collect()
+}
+
+type Place<'a> = (Position, &'a str);
+
+/// The functions that have a body, each before any wrapper that calls it.
+fn by_place(module: &Module) -> BTreeMap<Place<'_>, Vec<(FuncId, FunctionText)>> {
+    let entries: BTreeSet<FuncId> = module.entries().collect();
+    let mut places: BTreeMap<_, Vec<_>> = BTreeMap::new();
+    for (id, text) in module.function_texts().filter(|(_, text)| !text.blocks.is_empty()) {
+        let function = &module.functions[id];
+        let copies = places.entry((function.position, &*function.name)).or_default();
+        copies.insert(if entries.contains(&id) { copies.len() } else { 0 }, (id, text));
+    }
+    places
 }
 
 fn node<'a>(

@@ -7,10 +7,11 @@ mod invariant;
 
 use fencepost::analysis::{Analysis, Invariant};
 use fencepost::frontend::harmless;
-use fencepost::ir::{EntityRef, Module};
+use fencepost::ir::EntityRef;
 use serde::Serialize;
 
 use self::function::Function;
+pub(crate) use self::function::Stages;
 use self::invariant::Point;
 use crate::report::{Report, Sources};
 
@@ -52,7 +53,7 @@ impl<'a> Page<'a> {
         sources: &'a Sources<'a>,
         report: &'a Report,
         analysis: &Analysis,
-        optimized: &Module,
+        stages: &Stages,
         invariants: &'a [Invariant],
     ) -> Self {
         let module = sources.module;
@@ -67,7 +68,7 @@ impl<'a> Page<'a> {
                 .map(EntityRef::index)
                 .collect(),
             points: invariants.iter().map(|invariant| Point::new(module, invariant)).collect(),
-            functions: function::all(module, analysis, optimized),
+            functions: function::all(module, analysis, stages),
         }
     }
 

@@ -67,7 +67,7 @@ impl Invariants {
         Self { version: VERSION, points, lost_precision: analysis.lost_precision() }
     }
 
-    /// The source, with the facts that hold before each statement above its line.
+    /// The source, with the facts that hold before each statement.
     pub(crate) fn render(&self, sources: &Sources<'_>) -> Vec<String> {
         let files = self.points.chunk_by(|a, b| a.position.file == b.position.file);
         files.map(|points| render_file(sources, points)).collect::<Vec<_>>().join(&String::new())
@@ -84,48 +84,85 @@ fn render_file(sources: &Sources<'_>, points: &[Point]) -> Vec<String> {
         while let Some((number, text)) = numbered.next_if(|&(number, _)| number < line[0].line) {
             listing.source(number, text);
         }
-        let text = sources.line(line[0].position);
-        listing.indent_as(text.unwrap_or_default());
-        render_line(line, text.is_none()).iter().for_each(|remark| listing.remark(remark));
+        render_line(&mut listing, numbered.next().map_or("", |(_, text)| text), line);
     }
     numbered.for_each(|(number, text)| listing.source(number, text));
     listing.into_lines()
 }
 
-/// The points of one line. Those after the first say where they are, unless nothing has changed.
-fn render_line(points: &[Point], needs_line: bool) -> Vec<String> {
-    let mut lines = Vec::new();
-    let mut previous = None;
+/// The facts before a line go above it. Those of its loops and its later statements go below.
+fn render_line(listing: &mut Listing, text: &str, points: &[Point]) {
+    let first = points.iter().find(|point| !point.loop_head);
+    listing.indent_as(text);
+    if let Some(first) = first.filter(|first| !first.cases.iter().any(Vec::is_empty)) {
+        labelled("", &first.cases).iter().for_each(|line| listing.remark(&paint(FACT, line)));
+    }
+    listing.source(points[0].line, text);
+    let mut previous = first.map(|first| &first.cases);
     for point in points {
-        for Iterate { domain, step, cases } in &point.trace {
-            let is_mixed = point.trace.iter().any(|other| other.domain != *domain);
-            let label = if is_mixed { format!("{domain} {step}:") } else { format!("{step}:") };
-            lines.push(paint(FAINT, format_args!("{label} {}", braces(cases))));
-        }
-        let label = match previous.replace(&point.cases) {
-            _ if point.loop_head => "loop:".to_owned(),
-            Some(cases) if *cases == point.cases => continue,
-            Some(_) => format!("column {}:", point.column),
-            None if point.cases.iter().any(Vec::is_empty) => continue,
-            None => String::new(),
+        let lines = if point.loop_head {
+            loop_lines(point)
+        } else if previous.replace(&point.cases) != Some(&point.cases) {
+            labelled("", &point.cases).iter().map(|line| paint(FACT, line)).collect()
+        } else {
+            continue;
         };
-        let line = if needs_line { format!("line {}: ", point.line) } else { String::new() };
-        let style = if point.loop_head { FACT.bold() } else { FACT };
-        let text = format!("{line}{label} {}", braces(&point.cases));
-        lines.push(paint(style, text.trim_start()));
+        listing.point(text, point.column, &lines);
+    }
+}
+
+/// The iterates, and then the invariant.
+fn loop_lines(head: &Point) -> Vec<String> {
+    let is_mixed = head.trace.windows(2).any(|pair| pair[0].domain != pair[1].domain);
+    let label = |Iterate { domain, step, .. }: &Iterate| {
+        if is_mixed { format!("{domain} {step}") } else { step.to_string() }
+    };
+    let iterates = head.trace.iter().map(|iterate| (label(iterate), &iterate.cases, FAINT));
+    let rows: Vec<_> = iterates.chain([("invariant".into(), &head.cases, FACT.bold())]).collect();
+    let width = rows.iter().map(|(label, ..)| label.len()).max().unwrap_or(0);
+    let lines = rows.into_iter().flat_map(|(label, cases, style)| {
+        labelled(&format!("{label:width$} "), cases).into_iter().map(move |line| paint(style, line))
+    });
+    lines.collect()
+}
+
+/// `label { a, b } or { c }`, on as many lines as it takes.
+fn labelled(label: &str, cases: &[Vec<String>]) -> Vec<String> {
+    const WIDTH: usize = 80;
+    if cases.is_empty() {
+        return vec![format!("{label}{{ unreachable }}")];
+    }
+    let margin = " ".repeat(label.len());
+    let mut lines = Vec::new();
+    for facts in cases {
+        let mut line =
+            if lines.is_empty() { format!("{label}{{") } else { format!("{margin}or {{") };
+        for fact in chained(facts) {
+            if line.len() + fact.len() > WIDTH && line.ends_with(',') {
+                lines.push(std::mem::replace(&mut line, format!("{margin} ")));
+            }
+            line += &format!(" {fact},");
+        }
+        let rest = if facts.is_empty() { " anything }" } else { " }" };
+        lines.push(line.trim_end_matches(',').to_owned() + rest);
     }
     lines
 }
 
-fn braces(cases: &[Vec<String>]) -> String {
-    let case = |facts: &Vec<String>| match facts[..] {
-        [] => "{ anything }".to_owned(),
-        _ => format!("{{ {} }}", facts.join(", ")),
-    };
-    match cases {
-        [] => "{ unreachable }".to_owned(),
-        _ => cases.iter().map(case).collect::<Vec<_>>().join(" or "),
+/// Writes `0 <= i` and a following `i < n` as `0 <= i < n`.
+fn chained(facts: &[String]) -> Vec<String> {
+    let mut chains: Vec<String> = Vec::new();
+    for fact in facts {
+        let ends_at = |name: &str, chain: &str| {
+            let (before, last) = chain.rsplit_once(' ').unwrap_or_default();
+            last == name && (before.ends_with(" <=") || before.ends_with(" <"))
+        };
+        match fact.split_once(" <").zip(chains.last_mut()) {
+            Some(((name, bound), chain)) if ends_at(name, chain) => chain.extend([" <", bound]),
+            _ => chains.push(fact.clone()),
+        }
     }
+    chains
 }
 
 fn name_of(step: Step) -> &'static str {

@@ -76,6 +76,15 @@ impl Listing {
         self.push("", &paint(style, format!("{:start$}{carets} {label}", "").trim_end()));
     }
 
+    /// Painted lines about one column of the latest source line, which is `text`.
+    pub(crate) fn point(&mut self, text: &str, column: u32, painted: &[String]) {
+        let start =
+            width(split_after(text, (column as usize).saturating_sub(1).min(LONGEST_LINE)).0);
+        for (line, sign) in painted.iter().zip(std::iter::once('^').chain(std::iter::repeat(' '))) {
+            self.push("", &format!("{:start$}{sign} {line}", ""));
+        }
+    }
+
     /// Painted text under the latest source line.
     pub(crate) fn remark(&mut self, painted: &str) {
         self.push("", &format!("{:1$}{painted}", "", self.indent));

@@ -47,8 +47,7 @@ function card(item, select) {
   );
 }
 
-function invariantSection(point, isFirst) {
-  const title = point.region ? "Loop invariant" : isFirst ? "Known before this line" : `Known at column ${point.column}`;
+function invariantSection(point, title) {
   const list = (facts, at) => [
     at > 0 && html("div", { class: "muted" }, "or"),
     facts.length ? html("ul", { class: "facts" }, facts.map((fact) => html("li", {}, code(fact)))) : muted("Only the limits of the types."),
@@ -62,7 +61,9 @@ function drawDetails(line, select) {
   const hidden = line.items.filter((item) => !filter.admits(item));
   const folded = hidden.every((item) => item.status === "trivial") ? "trivial" : "hidden by the filters";
   const name = data.functions[functionAt(line)]?.name;
-  const isNew = (point, at) => point.region || JSON.stringify(point.cases) !== JSON.stringify(line.points[at - 1]?.cases);
+  const isNew = (point, at, all) => JSON.stringify(point.cases) !== JSON.stringify(all[at - 1]?.cases);
+  const loops = line.points.filter((point) => point.region);
+  const others = line.points.filter((point) => !point.region).filter(isNew);
   const key = (text) => html("kbd", {}, text);
   show(
     byId("details"),
@@ -70,7 +71,8 @@ function drawDetails(line, select) {
     shown.map((item) => card(item, select)),
     hidden.length > 0 && html("details", {}, html("summary", { class: "muted" }, `${hidden.length} ${folded}`), hidden.map((item) => card(item, select))),
     line.items.length === 0 && html("p", { class: "empty" }, "No check on this line. ", key("N"), " goes to the next that has one, and ", key("P"), " to the previous."),
-    line.points.filter(isNew).map((point, at) => invariantSection(point, at === 0)),
+    loops.map((point) => invariantSection(point, "Loop invariant")),
+    others.map((point, at) => invariantSection(point, at === 0 ? "Known before this line" : `Known at column ${point.column}`)),
   );
   byId("details").scrollTop = 0;
 }

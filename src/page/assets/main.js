@@ -49,6 +49,7 @@ function applyFilter() {
   const { selectedIndex, selectedOptions } = byId("filter-function");
   Object.assign(filter, { statuses: chosen("statuses"), kinds: chosen("kinds"), function: selectedIndex > 0 ? selectedOptions[0].textContent : null });
   lines.filter((line) => line.items.length > 0).forEach(drawLine);
+  drawOverview(goTo);
   byId("source").classList.toggle("only-matching", byId("only-matching").checked);
   show(byId("matches"), `${items.filter((item) => filter.admits(item)).length} shown`);
   const first = lines.find(hasMatch);
@@ -105,6 +106,7 @@ function bindControls() {
     };
     fill(byId(`${view}-function`), { change }, options(data.functions.map((it) => it.name)));
   }
+  fill(byId("fully-optimised"), { change: () => showView("ssa") }, []);
   fill(byId("next"), { click: () => step(1, hasMatch) }, []);
   fill(byId("previous"), { click: () => step(-1, hasMatch) }, []);
   const theme = byId("theme");

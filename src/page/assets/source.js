@@ -71,3 +71,14 @@ function drawSource(select) {
   };
   show(byId("source"), [...files].map(drawFile));
 }
+
+/** Beside a source that takes scrolling, a tick for each line that keeps a check. */
+function drawOverview(goTo) {
+  const FITS_A_SCREEN = 60;
+  const tick = (line, at) => {
+    const status = STATUSES.findLast((status) => isKept(status) && matching(line).some((item) => item.status === status));
+    const style = `top: ${(99 * at) / lines.length}%`;
+    return status && html("div", { class: status, style, title: `Line ${line.line}: ${status}`, click: () => goTo(line) });
+  };
+  show(byId("overview"), lines.length > FITS_A_SCREEN && lines.map(tick));
+}

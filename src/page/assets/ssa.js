@@ -13,7 +13,8 @@ function ssaListing(text) {
   return html("pre", { class: "ssa" }, text.trimEnd().split("\n").map(draw));
 }
 
-function drawSsa({ before, after }) {
+function drawSsa({ before, pruned, optimized }) {
+  const after = byId("fully-optimised").checked ? optimized : pruned;
   const heading = (title, text) => {
     const all = text.trimEnd().split("\n");
     const checkCount = all.filter((line) => CHECK_LINE.test(line)).length;

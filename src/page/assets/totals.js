@@ -27,16 +27,18 @@ function totalsTable(title, groups, choose) {
     return html("tr", {}, html("th", { scope: "row" }, link(name, () => choose(name))), counts.map(cell), html("td", {}, bar(list)));
   };
   const head = html("tr", {}, html("th", { scope: "col" }, title), columns.map(heading), html("td"));
-  return [html("h2", {}, `By ${title}`), html("table", {}, html("thead", {}, head), html("tbody", {}, [...groups].map(line)))];
+  return [html("h2", {}, `By ${title}`), html("table", {}, html("thead", {}, head), html("tbody", {}, groups.map(line)))];
 }
 
 function drawTotals(chooseKind, chooseFunction) {
   const kinds = groupBy(items, (item) => item.kind);
-  const inOrder = [...filter.kinds].filter((kind) => kinds.has(kind)).map((kind) => [kind, kinds.get(kind)]);
+  const inOrder = KINDS.filter((kind) => kinds.has(kind)).map((kind) => [kind, kinds.get(kind)]);
+  const kept = (list) => list.filter((item) => isKept(item.status)).length;
+  const mostKeptFirst = [...groupBy(items, (item) => item.function)].sort(([, a], [, b]) => kept(b) - kept(a));
   show(
     byId("totals"),
     totalsTable("kind", inOrder, chooseKind),
-    totalsTable("function", groupBy(items, (item) => item.function), chooseFunction),
+    totalsTable("function", mostKeptFirst, chooseFunction),
     html("p", { class: "empty" }, "Constants and types alone decide a trivial check, such as that of a division by 2. The heading leaves those out."),
   );
 }

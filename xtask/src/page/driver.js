@@ -96,7 +96,7 @@ SUITES.small = {
     press("ArrowRight");
     same(one("#ssa-before").checkVisibility(), true);
     same([all("#ssa-before .check.proved").length > 0, all("#ssa-after .check.proved").length], [true, 0]);
-    same(all("#ssa-after .check.unknown").length, 2);
+    has(text("#ssa-after .check.unknown"), "check index");
   },
   "the theme switches"() {
     const before = getComputedStyle(document.body).backgroundColor;
@@ -115,7 +115,7 @@ SUITES.large = {
     same(top > 0 && bottom < innerHeight, true);
   },
   "a filter leaves the kept checks"() {
-    one("#statuses [value=proved]").click();
+    for (const status of ["proved", "branch"]) one(`#statuses [value=${status}]`).click();
     one("#only-matching").click();
     same(numbers(".line").length, 20);
   },

@@ -100,6 +100,8 @@ impl<'a> Script<'a> {
             Ok(format!("(- (- {}) 1)", self.unary()?))
         } else if self.eat("!") {
             Ok(apply("==", &self.unary()?, "0"))
+        } else if let Some((negatives, count)) = self.cast() {
+            Ok(format!("(- (mod (+ {} {negatives}) {count}) {negatives})", self.unary()?))
         } else if self.eat("(") {
             let term = self.conditional()?;
             ensure!(self.eat(")"), "expected `)`");
@@ -107,6 +109,16 @@ impl<'a> Script<'a> {
         } else {
             self.atom()
         }
+    }
+
+    /// Takes a cast such as `(uint8_t)`, and gives how many of the type's values are negative, and
+    /// how many it has.
+    fn cast(&mut self) -> Option<(u128, u128)> {
+        let (name, rest) = self.rest.strip_prefix('(')?.split_once("_t)")?;
+        let bits: u8 = name.strip_prefix('u').unwrap_or(name).strip_prefix("int")?.parse().ok()?;
+        let count = 1u128.checked_shl(bits.into())?;
+        self.rest = rest;
+        Some((if name.starts_with('u') { 0 } else { count / 2 }, count))
     }
 
     fn atom(&mut self) -> Result<String> {
@@ -127,18 +139,15 @@ impl<'a> Script<'a> {
     }
 }
 
-/// The bytes of the number or name that `text` starts with, such as `grid[i + 1]->x'`.
+/// The bytes of the number or name that `text` starts with, such as `grid[i + 1]->x'` or `*p++`.
+/// A binary operator always has spaces around it.
 fn name_length(text: &str) -> usize {
     let mut depth = 0;
-    let ends = |&(at, c): &(usize, char)| {
-        depth += i32::from("([".contains(c));
-        let is_arrow = text[at..].starts_with("->") || text[..at + c.len_utf8()].ends_with("->");
-        let is_inside = depth > 0 || c.is_alphanumeric() || "_.'".contains(c) || is_arrow;
-        let is_dereference = c == '*' && at == 0;
-        depth -= i32::from(")]".contains(c));
-        !is_inside && !is_dereference
+    let ends = |c: char| {
+        depth += i32::from("([".contains(c)) - i32::from(")]".contains(c));
+        depth < 0 || (depth == 0 && c == ' ')
     };
-    text.char_indices().find(ends).map_or(text.len(), |(at, _)| at)
+    text.find(ends).unwrap_or(text.len())
 }
 
 fn apply(operator: &str, a: &str, b: &str) -> String {
