@@ -71,8 +71,8 @@ impl Pipeline {
         self.pass("sink", |body, _| sink::run(body));
     }
 
-    /// Versions loops. A load that was behind a check can then be hoisted, and may be the length
-    /// or the bound that another check was waiting for, as in `rows[i][j]`.
+    /// Versions loops. A load that was behind a check can then be hoisted, and may be the
+    /// invariant that another check was waiting for, as in `a[starts[i] + j]`.
     pub(crate) fn hoist_checks(&mut self) {
         let mut hoisted = std::mem::take(&mut self.report.hoisted);
         for _ in 0..2 {
