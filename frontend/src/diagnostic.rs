@@ -81,6 +81,10 @@ impl Diagnostics {
         self.push(Diagnostic::new(span, message));
     }
 
+    pub(crate) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -114,7 +114,9 @@ math_functions! {
     Fabs "fabs" 1, Floor "floor" 1, Fma "fma" 3, Fmax "fmax" 2, Fmin "fmin" 2, Fmod "fmod" 2,
     Hypot "hypot" 2, Log "log" 1, Log10 "log10" 1, Log1p "log1p" 1, Log2 "log2" 1, Pow "pow" 2,
     Rint "rint" 1, Round "round" 1, Sin "sin" 1, Sinh "sinh" 1, Sqrt "sqrt" 1, Tan "tan" 1,
-    Tanh "tanh" 1, Trunc "trunc" 1,
+    Tanh "tanh" 1, Trunc "trunc" 1, Acosh "acosh" 1, Asinh "asinh" 1, Atanh "atanh" 1, Erf "erf" 1,
+    Erfc "erfc" 1, Fdim "fdim" 2, Lgamma "lgamma" 1, Logb "logb" 1, Nextafter "nextafter" 2,
+    Remainder "remainder" 2, Tgamma "tgamma" 1,
 }
 
 impl Builtin {

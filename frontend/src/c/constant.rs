@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use fencepost_ir::{self as ir, BinaryOp, Comparison};
 
 use super::feature::Feature;
-use super::tree::{Connective, ExprId, ExprKind, ObjectId, Program};
+use super::tree::{Connective, Contents, Expr, ExprId, ExprKind, ObjectId, Program};
 use super::types::Type;
 use crate::limits::with_stack;
 
@@ -66,8 +66,29 @@ impl Constant {
 
 /// The value of a new expression, whose operands are in `program`.
 pub(super) fn fold(program: &Program, kind: &ExprKind, ty: Type) -> Option<Constant> {
+    fold_with(kind, ty, &|operand| program[operand].constant)
+}
+
+/// The value of `expr` in a static initialiser, where gcc and clang let a `const` variable count.
+fn fold_static(program: &Program, expr: ExprId) -> Option<Constant> {
+    let Expr { ref kind, ty, constant, .. } = program[expr];
+    constant.or_else(|| match *kind {
+        ExprKind::Object(object) if ty.qualifiers.is_const && ty.is_arithmetic() => {
+            match &program[object].contents {
+                Contents::Values(values) => program[values.first()?.1].constant,
+                _ => None,
+            }
+        }
+        _ => with_stack(|| fold_with(kind, ty, &|operand| fold_static(program, operand))),
+    })
+}
+
+fn fold_with(
+    kind: &ExprKind,
+    ty: Type,
+    value: &dyn Fn(ExprId) -> Option<Constant>,
+) -> Option<Constant> {
     let ty = ty.ir()?;
-    let value = |expr: ExprId| program[expr].constant;
     match *kind {
         ExprKind::Literal(constant) => Some(constant),
         ExprKind::Convert(operand) => value(operand)?.convert(ty),
@@ -167,7 +188,7 @@ pub(super) enum NotStatic {
 
 /// The value of a static initialiser of arithmetic type.
 pub(super) fn static_number(program: &Program, expr: ExprId) -> Result<Constant, NotStatic> {
-    program[expr].constant.ok_or_else(|| obstacle(program, expr))
+    fold_static(program, expr).ok_or_else(|| obstacle(program, expr))
 }
 
 /// The value of a static initialiser of pointer type.

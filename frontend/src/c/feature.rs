@@ -21,6 +21,7 @@ pub(super) enum Feature {
     Threads,
     Assembly,
     ComputedGoto,
+    HalfVoidConditionals,
     /// A function of the C library that the language leaves out.
     LibraryFunction(&'static str),
 }
@@ -44,6 +45,7 @@ impl fmt::Display for Feature {
             Self::Threads => "threads are",
             Self::Assembly => "inline assembly is",
             Self::ComputedGoto => "computed `goto` is",
+            Self::HalfVoidConditionals => "`?:` with only one `void` side is",
             Self::LibraryFunction(name) => &format!("the library function `{name}` is"),
         };
         write!(f, "{subject} not supported")

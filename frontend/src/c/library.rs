@@ -92,10 +92,13 @@ pub(super) enum Number {
     Math(MathFunction),
     /// A function of a `double` or `float`, whose result is then converted to an integer.
     Rounded(MathFunction),
+    /// `ldexp`.
+    Scale,
+    /// `frexp`.
+    SplitExponent,
+    /// `modf`.
+    SplitFraction,
     IsNan,
-    IsInfinite,
-    IsFinite,
-    SignBit,
     /// Whether a character is in one of these ranges.
     IsAmong(&'static [(u8, u8)]),
     /// Moves the letters from the first to the second.
@@ -233,15 +236,22 @@ fn number(name: &str) -> Option<Entry> {
         "lrint" | "llrint" | "lrintf" | "llrintf" => {
             (Number::Rounded(MathFunction::Rint), Type::LONG)
         }
+        "ldexp" | "scalbn" => (Number::Scale, Type::DOUBLE),
+        "ldexpf" | "scalbnf" => (Number::Scale, Type::FLOAT),
+        "frexp" => (Number::SplitExponent, Type::DOUBLE),
+        "frexpf" => (Number::SplitExponent, Type::FLOAT),
+        "modf" => (Number::SplitFraction, Type::DOUBLE),
+        "modff" => (Number::SplitFraction, Type::FLOAT),
         "isnan" => (Number::IsNan, Type::INT),
-        "isinf" | "isinf_sign" => (Number::IsInfinite, Type::INT),
-        "isfinite" => (Number::IsFinite, Type::INT),
-        "signbit" => (Number::SignBit, Type::INT),
         "tolower" => (Number::ChangeCase(b'A', b'a'), Type::INT),
         "toupper" => (Number::ChangeCase(b'a', b'A'), Type::INT),
         _ => character_class(name).map(|set| (Number::IsAmong(set), Type::INT)).or(math(name))?,
     };
-    let count = if let Number::Math(function) = function { function.arity() } else { 1 };
+    let count = match function {
+        Number::Math(function) => function.arity(),
+        Number::Scale | Number::SplitExponent | Number::SplitFraction => 2,
+        _ => 1,
+    };
     Some(Entry { function: Function::Number(function), result, arity: count..=count })
 }
 
@@ -298,14 +308,16 @@ fn process(name: &str) -> Option<Entry> {
 /// declaration, and draw errors about its `int` result.
 pub(super) fn left_out(name: &str) -> Option<Feature> {
     const OTHERS: &str = "aligned_alloc atexit atof clearerr div fclose feof ferror fgets fopen \
-        fread freopen frexp fseek ftell fwrite getenv getline gets gmtime ldiv localtime longjmp \
-        mktime modf perror posix_memalign raise remove rename rewind setbuf setjmp setlocale \
+        fread freopen fseek ftell fwrite getenv getline gets gmtime ldiv localtime longjmp \
+        mktime perror posix_memalign raise remove rename rewind setbuf setjmp setlocale \
         setvbuf signal snprintf sprintf sscanf strerror strftime strtod strtof strtok strtol \
         strtoll strtoul strtoull system tmpfile ungetc";
     let name = name.strip_prefix("__builtin_").unwrap_or(name);
     match name {
         "qsort" | "bsearch" => Some(Feature::FunctionPointers),
-        "vprintf" | "vfprintf" | "vsprintf" | "vsnprintf" => Some(Feature::Varargs),
+        "va_start" | "va_end" | "va_copy" | "vprintf" | "vfprintf" | "vsprintf" | "vsnprintf" => {
+            Some(Feature::Varargs)
+        }
         _ if ["pthread_", "thrd_", "mtx_"].iter().any(|&family| name.starts_with(family)) => {
             Some(Feature::Threads)
         }

@@ -15,6 +15,8 @@ mod format;
 mod library;
 mod lower;
 mod parse;
+#[cfg(test)]
+mod tests;
 mod tree;
 mod type_table;
 mod types;

@@ -1,5 +1,7 @@
 //! `<math.h>` and `rand`.
 
+use libm::Libm;
+
 use crate::MathFunction;
 
 /// Defines the functions for one floating-point type. Rust's methods call the C library's.
@@ -39,6 +41,19 @@ macro_rules! evaluator {
                 MathFunction::Tan => x.tan(),
                 MathFunction::Tanh => x.tanh(),
                 MathFunction::Trunc => x.trunc(),
+                MathFunction::Acosh => Libm::<$float>::acosh(x),
+                MathFunction::Asinh => Libm::<$float>::asinh(x),
+                MathFunction::Atanh => Libm::<$float>::atanh(x),
+                MathFunction::Erf => Libm::<$float>::erf(x),
+                MathFunction::Erfc => Libm::<$float>::erfc(x),
+                MathFunction::Fdim => Libm::<$float>::fdim(x, y),
+                MathFunction::Lgamma => Libm::<$float>::lgamma(x),
+                MathFunction::Nextafter => Libm::<$float>::nextafter(x, y),
+                MathFunction::Remainder => Libm::<$float>::remainder(x, y),
+                MathFunction::Tgamma => Libm::<$float>::tgamma(x),
+                MathFunction::Logb if x == 0.0 => <$float>::NEG_INFINITY,
+                MathFunction::Logb if !x.is_finite() => x.abs(),
+                MathFunction::Logb => Libm::<$float>::ilogb(x) as $float,
             }
         }
     };
@@ -48,10 +63,17 @@ evaluator!(single, f32);
 evaluator!(double, f64);
 
 /// Whether native code may get another result: by the sign of a NaN, by which of two zeros is
-/// the greater, or since Rust has a `cbrt` of its own.
+/// the greater, or since the function here is not the C library's.
 pub(super) fn is_unspecified(function: MathFunction, [x, y, _]: [f64; 3]) -> bool {
     match function {
-        MathFunction::Cbrt => true,
+        MathFunction::Cbrt
+        | MathFunction::Acosh
+        | MathFunction::Asinh
+        | MathFunction::Atanh
+        | MathFunction::Erf
+        | MathFunction::Erfc
+        | MathFunction::Lgamma
+        | MathFunction::Tgamma => true,
         MathFunction::Copysign => y.is_nan(),
         MathFunction::Fmax | MathFunction::Fmin => x == y && x.to_bits() != y.to_bits(),
         _ => false,

@@ -3,8 +3,8 @@
 use super::{Binding, Checker, Entity, Linked, Name};
 use crate::c::constant::{self, NotStatic};
 use crate::c::tree::{
-    Contents, Definition, Initializer, Object, ObjectId, Param, Program, Routine, RoutineId,
-    StmtKind,
+    Contents, Definition, ExprId, ExprKind, Initializer, Object, ObjectId, Param, Program, Routine,
+    RoutineId, StmtKind,
 };
 use crate::c::types::{Extent, Kind, Type};
 use crate::token::Symbol;
@@ -217,18 +217,46 @@ impl Checker<'_> {
         if matches!(self.program[id].contents, Contents::Values(_)) {
             self.clash(name, "is already defined", self.program[id].span);
         }
-        for &(_, value) in &values {
-            let obstacle = match self.type_of(value).is_pointer() {
-                true => constant::static_pointer(&self.program, value).err(),
-                false => constant::static_number(&self.program, value).err(),
-            };
-            if matches!(obstacle, Some(NotStatic::Variable)) {
-                let message = "the initialiser of a global or `static` variable must be a constant";
-                self.errors.error(self.program[value].span, message);
+        let mut constants = Vec::with_capacity(values.len());
+        for (offset, value) in values {
+            match self.literal_values(value) {
+                Some(inner) => {
+                    constants.extend(inner.iter().map(|&(at, value)| (offset + at, value)))
+                }
+                None => constants.push((offset, value)),
             }
         }
+        if let Some(&(_, value)) = constants.iter().find(|&&(_, value)| !self.settle_static(value))
+        {
+            let message = "the initialiser of a global or `static` variable must be a constant";
+            self.errors.error(self.program[value].span, message);
+        }
         let object = &mut self.program.objects[id];
-        (object.ty, object.span, object.contents) = (ty, name.span, Contents::Values(values));
+        (object.ty, object.span, object.contents) = (ty, name.span, Contents::Values(constants));
+    }
+
+    /// The values of `expr`, if it is a compound literal of a struct outside a function.
+    fn literal_values(&self, expr: ExprId) -> Option<&Initializer> {
+        let ExprKind::Object(id) = self.program[expr].kind else { return None };
+        match &self.program[id] {
+            Object { name: Symbol::EMPTY, contents: Contents::Values(values), ty, .. }
+                if ty.is_record() =>
+            {
+                Some(values)
+            }
+            _ => None,
+        }
+    }
+
+    /// Gives a static initialiser its value. Returns false if it has none before the program runs.
+    fn settle_static(&mut self, value: ExprId) -> bool {
+        let obstacle = match self.type_of(value).is_pointer() {
+            true => constant::static_pointer(&self.program, value).err(),
+            false => constant::static_number(&self.program, value)
+                .map(|number| self.program.exprs[value].constant = Some(number))
+                .err(),
+        };
+        !matches!(obstacle, Some(NotStatic::Variable))
     }
 
     /// Checks that the function of `declaration` may be defined, and gives it with its result.

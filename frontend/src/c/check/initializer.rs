@@ -129,6 +129,11 @@ impl Checker<'_> {
         })
     }
 
+    /// Whether `slot` has room for a value.
+    pub(in crate::c) fn has_parts(&self, slot: Slot) -> bool {
+        self.part(slot, 0).is_some()
+    }
+
     /// Takes the next part, for the value or braces at `span`.
     pub(in crate::c) fn next_slot(&mut self, cursor: &mut Cursor, span: Span) -> Slot {
         while let Some((whole, next)) = cursor.path.pop() {
@@ -200,7 +205,7 @@ impl Checker<'_> {
             || slot.ty.is_record() && slot.ty.kind != self.type_of(value).kind
         {
             // An empty aggregate takes no value, and skipping it could go on for ever.
-            if self.part(slot, 0).is_none() {
+            if !self.has_parts(slot) {
                 return self
                     .errors
                     .error(span, "an empty member or element needs braces of its own");

@@ -3,6 +3,8 @@
 use fencepost_ir::BinaryOp;
 
 use super::{Checked, Checker, Entity, Infix, Linked, Name};
+use crate::c::feature::Feature;
+use crate::c::library;
 use crate::c::tree::{Contents, ExprId, ExprKind, Initializer};
 use crate::c::types::{Extent, Field, Kind, Type};
 use crate::source::Span;
@@ -37,6 +39,9 @@ impl Checker<'_> {
                 if let Linked::Object(stream) = self.implicit(name, Type::VOID_POINTER) {
                     return self.expr(ExprKind::Object(stream), self.program[stream].ty, name.span);
                 }
+            }
+            (other, _) if self.is_at_file_scope() && library::find(other).is_some() => {
+                return self.unsupported(Feature::FunctionPointers, name.span);
             }
             _ => {}
         }

@@ -3,6 +3,7 @@
 use fencepost_ir::{BinaryOp, Comparison};
 
 use super::{Checked, Checker};
+use crate::c::feature::Feature;
 use crate::c::tree::{Connective, ExprId, ExprKind, StmtId, StmtKind, Update, UpdateForm};
 use crate::c::types::Type;
 use crate::source::Span;
@@ -71,8 +72,7 @@ impl Checker<'_> {
         match self.program[operand].kind {
             // Elements of pointer type exist only in `argv`, or in what is refused already.
             ExprKind::Local(_) | ExprKind::Object(_) | ExprKind::Compound(_) if ty.is_pointer() => {
-                let feature = crate::c::feature::Feature::PointersToPointers;
-                Ok(self.expr(ExprKind::Unsupported(feature), pointer, span))
+                Ok(self.expr(ExprKind::Unsupported(Feature::PointersToPointers), pointer, span))
             }
             _ => Ok(self.address(operand, pointer, span)),
         }
@@ -226,6 +226,9 @@ impl Checker<'_> {
     ) -> Checked {
         let (condition, yes, no) = (self.condition(condition)?, self.value(yes)?, self.value(no)?);
         let (a, b) = (self.type_of(yes), self.type_of(no));
+        if a.is_void() != b.is_void() {
+            return Err(self.unsupported(Feature::HalfVoidConditionals, span));
+        }
         let same = (a.kind == b.kind).then_some(a.unqualified());
         let Some(ty) = self.meeting_type(yes, no).or(same) else {
             return Err(self.mismatch(yes, no, span));

@@ -31,8 +31,8 @@ pub(super) struct Body<'a> {
     pub(super) continue_to: Option<Block>,
     /// Whether the innermost loop has had a `continue`, and so needs a block for it.
     pub(super) is_continued: bool,
-    /// Whether a `goto` might come back to what is lowered next.
-    pub(super) has_passed_label: bool,
+    /// The labels so far, to which a `goto` may come back.
+    pub(super) passed_labels: FxHashMap<LabelId, Span>,
     /// The values that are known to be these integers, which spares address arithmetic.
     pub(super) integers: FxHashMap<Value, i128>,
     /// The newest load. If a variable takes it, the variable's name is the better one.
@@ -75,7 +75,7 @@ impl<'a> Body<'a> {
             break_to: None,
             continue_to: None,
             is_continued: false,
-            has_passed_label: false,
+            passed_labels: FxHashMap::default(),
             integers: FxHashMap::default(),
             last_load: None,
             assumes_checks: false,

@@ -49,6 +49,8 @@ impl Body<'_> {
                 })?;
                 Ok(self.builder.read(result))
             }
+            // As in `assert(c && "why")`.
+            _ if self.program.text(expr).is_some() => Ok(self.int(true, ir::Type::Bool)),
             _ => match self.operand(expr)? {
                 Operand::Pointer(pointer) => {
                     let is_null = self.builder.value(Op::IsNull(pointer.base), ir::Type::Bool);

@@ -7,7 +7,7 @@ use fencepost_ir::{
 use smallvec::SmallVec;
 
 use super::body::Body;
-use crate::c::constant::Constant;
+use crate::c::constant::{self, Constant};
 use crate::source::Span;
 
 impl Body<'_> {
@@ -50,11 +50,12 @@ impl Body<'_> {
     pub(super) fn compute(&mut self, op: BinaryOp, wrap: Wrap, left: Value, right: Value) -> Value {
         let ty = self.type_of(left);
         let folded = match (op, self.known(left), self.known(right)) {
-            (BinaryOp::Add | BinaryOp::Sub, _, Some(0))
-            | (BinaryOp::Mul | BinaryOp::Div, _, Some(1))
-            | (BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem, Some(0), _) => return left,
-            (BinaryOp::Add, Some(0), _) | (BinaryOp::Mul, Some(1), _) => return right,
-            (_, Some(left), Some(right)) => crate::c::constant::integer(op, left, right, ty),
+            (_, _, Some(known)) if is_neutral(op, known) => return left,
+            (BinaryOp::Mul | BinaryOp::Div | BinaryOp::Rem, Some(0), _) => return left,
+            (BinaryOp::Add | BinaryOp::Mul, Some(known), _) if is_neutral(op, known) => {
+                return right;
+            }
+            (_, Some(left), Some(right)) => constant::integer(op, left, right, ty),
             _ => None,
         };
         match folded {
@@ -71,6 +72,10 @@ impl Body<'_> {
         left: Value,
         right: impl Into<i128>,
     ) -> Value {
+        let right = right.into();
+        if is_neutral(op, right) {
+            return left;
+        }
         let right = self.int(right, self.type_of(left));
         self.compute(op, wrap, left, right)
     }
@@ -176,6 +181,10 @@ impl Body<'_> {
         self.builder
             .terminate(Terminator::Branch(condition, [next.into(), exit.into()], None), next);
     }
+}
+
+fn is_neutral(op: BinaryOp, right: i128) -> bool {
+    matches!((op, right), (BinaryOp::Add | BinaryOp::Sub, 0) | (BinaryOp::Mul | BinaryOp::Div, 1))
 }
 
 /// Whether every integer of type `from` is one of type `to`.

@@ -4,6 +4,7 @@
 //! is an object, which is new each time that its declaration runs.
 
 use fencepost_ir::{self as ir, Address, Builtin, Contents, Function, Lifetime, Op, Value};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Lowered;
@@ -140,7 +141,7 @@ impl Body<'_> {
 
     /// Gives an object that was made at the entry the contents of a new one.
     fn renew(&mut self, object: Address, ty: Type, contents: Contents, span: Span) {
-        let may_repeat = self.continue_to.is_some() || self.has_passed_label;
+        let may_repeat = self.continue_to.is_some() || !self.passed_labels.is_empty();
         if contents == Contents::Arbitrary && !may_repeat {
             return;
         }
@@ -199,25 +200,8 @@ impl Body<'_> {
         if !self.context.observe {
             return;
         }
-        let mut places: Vec<(Symbol, Type, Place)> = Vec::new();
-        for &id in self.objects {
-            let tree::Object { name, ty, .. } = self.program[id];
-            if let (true, Ok(global)) =
-                (ty.is_integer(), self.output.global(self.context, id, span))
-            {
-                let base = self.builder.value(Op::Global(global), ir::Type::Ptr);
-                places.push((name, ty, Place::Memory(self.start_of(base))));
-            }
-        }
-        for id in &self.visible {
-            let Local { name, ty, .. } = self.program[*id];
-            places.retain(|&(shadowed, ..)| shadowed != name);
-            places.extend(self.locals.get(id).map(|place| (name, ty, place.clone())));
-        }
         let mut variables = Vec::new();
-        for (name, ty, place) in
-            places.into_iter().filter(|(_, ty, _)| ty.is_integer() || ty.is_pointer())
-        {
+        for (name, ty, place) in self.observable(span) {
             let values = self.fetch(&place, ty).values().into_iter().enumerate();
             let integers = values.skip(usize::from(ty.is_pointer()));
             variables.extend(
@@ -225,5 +209,27 @@ impl Body<'_> {
             );
         }
         self.builder.effect(Op::Observe(self.position(span), variables));
+    }
+
+    /// The integers and pointers whose names are in scope, from the outermost.
+    fn observable(&mut self, span: Span) -> Vec<(Symbol, Type, Place)> {
+        let (mut seen, mut places) = (FxHashSet::default(), Vec::new());
+        let mut is_shown =
+            |name, ty: Type| seen.insert(name) && (ty.is_integer() || ty.is_pointer());
+        for id in self.visible.iter().rev() {
+            let Local { name, ty, .. } = self.program[*id];
+            let place = self.locals.get(id).filter(|_| is_shown(name, ty));
+            places.extend(place.map(|place| (name, ty, place.clone())));
+        }
+        for &id in self.objects.iter().rev() {
+            let tree::Object { name, ty, .. } = self.program[id];
+            if is_shown(name, ty)
+                && let Ok(object) = self.object(id, span)
+            {
+                places.push((name, ty, Place::Memory(object)));
+            }
+        }
+        places.reverse();
+        places
     }
 }

@@ -16,7 +16,7 @@ use super::body::Body;
 use super::expression::Operand;
 use super::pointer::Pointer;
 use super::{Lowered, parts, refusal};
-use crate::c::tree::{Expr, ExprId, ExprKind};
+use crate::c::tree::{Expr, ExprId, ExprKind, ObjectId};
 use crate::c::types::{Extent, Kind, Type};
 use crate::limits::with_stack;
 use crate::source::Span;
@@ -50,11 +50,7 @@ impl Body<'_> {
         let Expr { ref kind, ty, span, .. } = self.program[expr];
         with_stack(|| match *kind {
             ExprKind::Local(local) => self.local(local),
-            ExprKind::Object(object) => {
-                let global = self.output.global(self.context, object, span)?;
-                let base = self.builder.value(Op::Global(global), ir::Type::Ptr);
-                Ok(Place::Memory(self.start_of(base)))
-            }
+            ExprKind::Object(object) => self.object(object, span).map(Place::Memory),
             ExprKind::Compound(ref values) => {
                 self.compound_literal(ty, values, span).map(Place::Memory)
             }
@@ -68,6 +64,13 @@ impl Body<'_> {
                 _ => Err(refusal(span, "this is not an object")),
             },
         })
+    }
+
+    /// The address of a static object that is used at `span`.
+    pub(super) fn object(&mut self, id: ObjectId, span: Span) -> Lowered<Address> {
+        let global = self.output.global(self.context, id, span)?;
+        let base = self.builder.value(Op::Global(global), ir::Type::Ptr);
+        Ok(self.start_of(base))
     }
 
     /// The place of what is about to be written.

@@ -17,7 +17,7 @@ impl Body<'_> {
 
     fn execute(&mut self, id: StmtId) -> Lowered<()> {
         let Stmt { ref kind, span } = self.program[id];
-        if !matches!(kind, StmtKind::Block(_) | StmtKind::Loop(_) | StmtKind::Label(_)) {
+        if !matches!(kind, StmtKind::Block(_) | StmtKind::Label(_)) {
             self.observe(span);
         }
         match *kind {
@@ -32,11 +32,13 @@ impl Body<'_> {
             StmtKind::Label(label) => {
                 let block = self.label(label);
                 self.enter(block);
-                self.builder.function_mut().blocks[block].position = Some(self.position(span));
-                self.has_passed_label = true;
+                self.passed_labels.insert(label, span);
             }
             StmtKind::Goto(label) => {
                 let target = self.label(label);
+                if let Some(&head) = self.passed_labels.get(&label) {
+                    self.mark_loop(target, head);
+                }
                 self.leave_for(Some(target));
             }
             StmtKind::Break => self.leave_for(self.break_to),
@@ -66,6 +68,10 @@ impl Body<'_> {
         *self.labels.entry(label).or_insert_with(|| self.builder.new_block())
     }
 
+    fn mark_loop(&mut self, head: Block, span: Span) {
+        self.builder.function_mut().blocks[head].position = Some(self.position(span));
+    }
+
     fn leave_for(&mut self, target: Option<Block>) {
         self.leave(
             target.map_or(Terminator::Unreachable, |target| Terminator::Jump(target.into())),
@@ -92,7 +98,7 @@ impl Body<'_> {
         let Loop { condition, step, body, tests_first } = repeated;
         let [head, latch, exit] = [(); 3].map(|()| self.builder.new_block());
         self.enter(head);
-        self.builder.function_mut().blocks[head].position = Some(self.position(span));
+        self.mark_loop(head, span);
         self.observe(span);
         if let (true, Some(condition)) = (tests_first, condition) {
             let inside = self.builder.new_block();

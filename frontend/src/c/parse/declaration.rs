@@ -5,6 +5,7 @@ use super::keyword::Keyword;
 use super::specifier::Specifiers;
 use super::{Parsed, Parser};
 use crate::c::check::{Cursor, Declaration, Name, Slot, Values, settle};
+use crate::c::feature::Feature;
 use crate::c::tree::{Definition, ExprId, Initializer, Param, StmtId, StmtKind};
 use crate::c::types::{Arity, Type};
 use crate::token::TokenKind;
@@ -16,7 +17,7 @@ impl Parser<'_, '_> {
             (TokenKind::Semicolon, _) => self.semicolon(),
             (TokenKind::LeftBrace, _) => self.bare_block(&requires),
             (_, Some(Keyword::Asm)) => {
-                let message = crate::c::feature::Feature::Assembly.to_string();
+                let message = Feature::Assembly.to_string();
                 Err(self.error(self.peek().span, message))
             }
             (TokenKind::Identifier | TokenKind::Star, _) => {
@@ -243,6 +244,12 @@ impl Parser<'_, '_> {
     fn braces(&mut self, values: &mut Values, slot: Slot) -> Parsed<u64> {
         self.expect(TokenKind::LeftBrace)?;
         let mut cursor = self.checker.open_braces(values, slot);
+        if self.sees(TokenKind::RightBrace) && self.checker.has_parts(slot) {
+            self.error(
+                self.previous(),
+                "empty braces are not supported as an initialiser: write `{0}`",
+            );
+        }
         while !self.sees(TokenKind::RightBrace) {
             self.designation(&mut cursor)?;
             if self.sees(TokenKind::LeftBrace) {

@@ -42,6 +42,11 @@ impl Parser<'_, '_> {
         if !self.eat(TokenKind::Question) {
             return Ok(condition);
         }
+        if self.sees(TokenKind::Colon) {
+            return Err(
+                self.error(self.peek().span, "`?:` with no middle operand is not supported")
+            );
+        }
         let yes = self.nested(Self::expression)?;
         self.expect(TokenKind::Colon)?;
         let (no, span) = (self.nested(Self::conditional)?, self.since(start));

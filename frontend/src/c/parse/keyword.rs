@@ -26,8 +26,6 @@ pub(super) enum Keyword {
     Generic,
     StaticAssert,
     Asm,
-    /// `va_arg` and its kin.
-    Vararg,
 }
 
 /// A word that may start a declaration.
@@ -115,7 +113,6 @@ const OTHERS: &[(&str, Keyword)] = &[
     ("_Generic", Keyword::Generic),
     ("_Static_assert", Keyword::StaticAssert),
     ("asm __asm __asm__", Keyword::Asm),
-    ("__builtin_va_start __builtin_va_arg __builtin_va_end __builtin_va_copy", Keyword::Vararg),
 ];
 
 /// The keyword that each symbol is.

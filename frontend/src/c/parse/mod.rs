@@ -39,6 +39,8 @@ pub(super) fn program(
             at: 0,
             depth: 0,
             has_given_up: false,
+            errors_before_item: 0,
+            has_skipped: false,
             requirements: FxHashMap::default(),
         };
         while !parser.sees(TokenKind::End) {
@@ -78,6 +80,10 @@ struct Parser<'a, 'b> {
     depth: usize,
     /// Set past a limit, when the rest of the file is skipped in silence.
     has_given_up: bool,
+    /// How many errors there were when the current statement or declaration began.
+    errors_before_item: usize,
+    /// Whether tokens have been skipped, after which the braces may not balance.
+    has_skipped: bool,
     /// For each prototype under `//@ requires`: its parameters' names, and where its conditions start.
     requirements: FxHashMap<Symbol, (Vec<Symbol>, Vec<usize>)>,
 }
@@ -143,18 +149,21 @@ impl Parser<'_, '_> {
         Reported
     }
 
+    /// Reports a syntax error, unless an earlier error may be its cause.
     fn expected(&mut self, what: &str) -> Reported {
         let found = self.peek();
-        if found.kind == TokenKind::End {
-            let reported =
-                self.error(self.previous().after(), format!("expected {what}, but the file ends"));
-            self.has_given_up = true;
-            return reported;
+        let is_unbalanced = found.kind == TokenKind::End
+            || self.checker.is_at_file_scope() && found.kind == TokenKind::RightBrace;
+        if self.checker.errors.len() > self.errors_before_item || self.has_skipped && is_unbalanced
+        {
+            return Reported;
         }
-        self.error(
-            found.span,
-            format!("expected {what}, but found `{}`", &self.checker.names[found.symbol]),
-        )
+        if found.kind == TokenKind::End {
+            return self
+                .error(self.previous().after(), format!("expected {what}, but the file ends"));
+        }
+        let found_text = &self.checker.names[found.symbol];
+        self.error(found.span, format!("expected {what}, but found `{found_text}`"))
     }
 
     fn expect(&mut self, kind: TokenKind) -> Parsed<()> {
@@ -244,7 +253,9 @@ impl Parser<'_, '_> {
     /// Parses one statement or declaration, and skips the rest of it after a syntax error.
     fn recovering(&mut self, item: impl FnOnce(&mut Self) -> Parsed<()>) {
         let (start, extents) = (self.at, self.checker.extents_mark());
+        self.errors_before_item = self.checker.errors.len();
         let parsed = item(self);
+        self.errors_before_item = self.checker.errors.len();
         self.checker.take_extents(extents);
         self.has_given_up |= self.checker.errors.is_full();
         if self.has_given_up {
@@ -256,10 +267,13 @@ impl Parser<'_, '_> {
 
     /// Moves past the end of the item that begins at `start`. What it may declare is excused.
     fn skip_item(&mut self, start: usize) {
+        self.has_skipped = true;
         let failed_at = std::mem::replace(&mut self.at, start);
         // The head of a `for` has semicolons of its own.
         let is_for = self.keyword(self.peek()) == Some(Keyword::For);
         let (mut braces, mut parentheses) = (0usize, 0usize);
+        // How many of the open braces hold values, so that a `;` shows that they were never closed.
+        let mut lists = 0usize;
         while !(self.sees(TokenKind::End)
             || self.sees(TokenKind::RightBrace) && braces == 0 && self.at > start)
         {
@@ -268,8 +282,16 @@ impl Parser<'_, '_> {
                 TokenKind::Identifier => drop(self.checker.excuse(token.symbol)),
                 TokenKind::LeftParen => parentheses += 1,
                 TokenKind::RightParen => parentheses = parentheses.saturating_sub(1),
-                TokenKind::LeftBrace => (braces, parentheses) = (braces + 1, 0),
-                TokenKind::RightBrace => braces = braces.saturating_sub(1),
+                TokenKind::LeftBrace => {
+                    lists += usize::from(
+                        lists > 0 || self.tokens[self.at.saturating_sub(2)].kind == TokenKind::Eq,
+                    );
+                    (braces, parentheses) = (braces + 1, 0);
+                }
+                TokenKind::RightBrace => {
+                    (braces, lists) = (braces.saturating_sub(1), lists.saturating_sub(1))
+                }
+                TokenKind::Semicolon => braces -= std::mem::take(&mut lists),
                 _ => {}
             }
             let may_end = token.kind == TokenKind::RightBrace

@@ -27,11 +27,7 @@ impl Parser<'_, '_> {
                 return self.parenthesized(Self::statement_expression);
             }
             (TokenKind::LeftParen, _) => return self.parenthesized(Self::expression),
-            (_, Some(Keyword::Vararg)) => {
-                self.bump();
-                self.skip_parentheses()?;
-                return Ok(self.checker.unsupported(Feature::Varargs, token.span));
-            }
+
             (_, Some(Keyword::Alignof)) => Self::alignment,
             (_, Some(Keyword::Offsetof)) => Self::member_offset,
             (_, Some(Keyword::Generic)) => Self::generic_selection,
@@ -45,6 +41,11 @@ impl Parser<'_, '_> {
         let name = self.name()?;
         if !self.sees(TokenKind::LeftParen) || self.checker.is_declared(name.symbol) {
             return Ok(self.checker.identifier(name));
+        }
+        // An argument of `va_arg` is a type, which is no expression.
+        if self.checker.names[name.symbol].trim_start_matches("__builtin_") == "va_arg" {
+            self.skip_parentheses()?;
+            return Ok(self.checker.unsupported(Feature::Varargs, name.span));
         }
         let (args, span) = (self.arguments()?, self.since(name.span));
         Ok(settle(self.checker.implicit_call(name, args, span)))

@@ -153,6 +153,12 @@ impl Parser<'_, '_> {
         let tag = if self.sees(TokenKind::LeftBrace) { None } else { Some(self.name()?) };
         let ty = self.checker.record_type(tag, is_union, self.tag_use());
         if let (true, Kind::Record(id)) = (self.eat(TokenKind::LeftBrace), ty.kind) {
+            if self.sees(TokenKind::RightBrace) {
+                self.error(
+                    self.since(start),
+                    "a `struct` or `union` with no members is not supported",
+                );
+            }
             let mut members = Vec::new();
             while !self.sees(TokenKind::RightBrace) && !self.sees(TokenKind::End) {
                 self.recovering(|parser| parser.members(&mut members));

@@ -173,6 +173,16 @@ impl Body<'_> {
         [pointer.base, pointer.offset, count]
     }
 
+    /// Stores a number through a pointer that counts in numbers of its size.
+    fn checked_store(&mut self, call: &mut Call<'_>, target: Pointer, value: Value) {
+        let Pointer { base, length, offset: index } = target;
+        self.check_bounds(call, Check::Index { index, length });
+        self.store(
+            ir::Address { base, index, stride: self.type_of(value).bytes().into(), offset: 0 },
+            value,
+        );
+    }
+
     fn verify(&mut self, function: Verify, call: &Call<'_>) -> Lowered<Operand> {
         match function {
             Verify::Input => {

@@ -1,26 +1,31 @@
 //! `abs`, `<math.h>` and `<ctype.h>`.
 
-use fencepost_ir::{self as ir, BinaryOp, Builtin, Comparison, MathFunction, Value, Wrap};
+use fencepost_ir::{self as ir, BinaryOp, Builtin, Comparison, MathFunction, Op, Value, Wrap};
 
-use super::{Body, Call, Lowered};
+use super::{Body, Call, Lowered, refusal};
 use crate::c::constant::Constant;
 use crate::c::library::Number;
+use crate::c::tree::Expr;
 use crate::c::types::Type;
 
 impl Body<'_> {
-    pub(super) fn number_function(&mut self, function: Number, call: &Call<'_>) -> Lowered<Value> {
-        let param = match function {
-            Number::Abs | Number::Math(_) | Number::IsAmong(_) | Number::ChangeCase(..) => {
-                call.result
-            }
-            _ => Type::DOUBLE,
-        };
-        let args: Vec<_> = call
-            .args
-            .iter()
-            .map(|&arg| self.number_argument(arg, param))
-            .collect::<Lowered<_>>()?;
-        let value = args[0];
+    pub(super) fn number_function(
+        &mut self,
+        function: Number,
+        call: &mut Call<'_>,
+    ) -> Lowered<Value> {
+        let keeps_type = matches!(
+            function,
+            Number::Abs | Number::Math(_) | Number::IsAmong(_) | Number::ChangeCase(..)
+        );
+        let mut value = self.number_argument(
+            call.args[0],
+            if call.result.is_integer() && !keeps_type { Type::DOUBLE } else { call.result },
+        )?;
+        if !keeps_type {
+            // A `double` holds any `float`, and these functions are exact.
+            value = self.convert_number(value, ir::Type::F64, call.span);
+        }
         let result = match function {
             Number::Abs => {
                 // Negating overflows for just the value for which `abs` does.
@@ -28,22 +33,19 @@ impl Body<'_> {
                 let is_negative = self.compare_with(Comparison::Lt, value, 0);
                 self.select(is_negative, negated, value)
             }
-            Number::Math(function) | Number::Rounded(function) => self.math(function, &args, call),
+            Number::Math(function) | Number::Rounded(function) => {
+                let rest = call.args[1..].iter().map(|&arg| self.number_argument(arg, call.result));
+                let args: Vec<_> = [Ok(value)].into_iter().chain(rest).collect::<Lowered<_>>()?;
+                self.math(function, &args, call)
+            }
+            Number::Scale => {
+                let exponent = self.number_argument(call.args[1], Type::INT)?;
+                let exponent = self.convert_number(exponent, ir::Type::F64, call.span);
+                self.scale(value, exponent, call)
+            }
+            Number::SplitExponent => self.split_exponent(value, call)?,
+            Number::SplitFraction => self.split_fraction(value, call)?,
             Number::IsNan => self.compare(Comparison::Ne, value, value),
-            Number::IsInfinite | Number::IsFinite => {
-                let magnitude = self.math(MathFunction::Fabs, &args, call);
-                let infinity = self.constant(Constant::Float(f64::INFINITY), ir::Type::F64);
-                self.compare(
-                    if function == Number::IsFinite { Comparison::Lt } else { Comparison::Eq },
-                    magnitude,
-                    infinity,
-                )
-            }
-            Number::SignBit => {
-                let one = self.constant(Constant::Float(1.0), ir::Type::F64);
-                let sign = self.math(MathFunction::Copysign, &[one, value], call);
-                self.compare(Comparison::Ne, sign, one)
-            }
             Number::IsAmong(ranges) => self.is_among(value, ranges),
             Number::ChangeCase(from, to) => {
                 let is_letter = self.is_among(value, &[(from, from + (b'z' - b'a'))]);
@@ -57,6 +59,69 @@ impl Body<'_> {
             }
         };
         Ok(self.convert_number(result, self.ir_type(call.result, call.span)?, call.span))
+    }
+
+    fn double(&mut self, value: f64) -> Value {
+        self.constant(Constant::Float(value), ir::Type::F64)
+    }
+
+    /// `value` times two to the whole `exponent`, in three steps that each have a `double` factor.
+    /// The longest step comes last, so that only it can round a result that is not zero.
+    fn scale(&mut self, value: Value, mut exponent: Value, call: &Call<'_>) -> Value {
+        let (least, greatest) = (self.double(-1074.0), self.double(1023.0));
+        let factors = [(); 3].map(|()| {
+            let above = self.math(MathFunction::Fmax, &[exponent, least], call);
+            let step = self.math(MathFunction::Fmin, &[above, greatest], call);
+            exponent = self.binary(BinaryOp::Sub, Wrap::Wraps, exponent, step);
+            self.math(MathFunction::Exp2, &[step], call)
+        });
+        factors.into_iter().rfold(value, |product, factor| {
+            self.binary(BinaryOp::Mul, Wrap::Wraps, product, factor)
+        })
+    }
+
+    /// `frexp`
+    fn split_exponent(&mut self, value: Value, call: &mut Call<'_>) -> Lowered<Value> {
+        let (power, one, zero) =
+            (self.math(MathFunction::Logb, &[value], call), self.double(1.0), self.double(0.0));
+        let (is_ordinary, above) =
+            (self.is_finite(power, call), self.binary(BinaryOp::Add, Wrap::Wraps, power, one));
+        let exponent = self.select(is_ordinary, above, zero);
+        let stored = self.builder.value(Op::Convert(Wrap::Wraps, exponent), ir::Type::I32);
+        self.store_second_result(stored, Type::INT, call)?;
+        let opposite = self.negate(exponent, call.span);
+        Ok(self.scale(value, opposite, call))
+    }
+
+    /// `modf`
+    fn split_fraction(&mut self, value: Value, call: &mut Call<'_>) -> Lowered<Value> {
+        let (whole, zero) = (self.math(MathFunction::Trunc, &[value], call), self.double(0.0));
+        let stored = self.convert_number(whole, self.ir_type(call.result, call.span)?, call.span);
+        self.store_second_result(stored, call.result, call)?;
+        let (is_whole, rest) = (
+            self.compare(Comparison::Eq, value, whole),
+            self.binary(BinaryOp::Sub, Wrap::Wraps, value, whole),
+        );
+        let fraction = self.select(is_whole, zero, rest);
+        Ok(self.math(MathFunction::Copysign, &[fraction, value], call))
+    }
+
+    fn is_finite(&mut self, value: Value, call: &Call<'_>) -> Value {
+        let (magnitude, infinity) =
+            (self.math(MathFunction::Fabs, &[value], call), self.double(f64::INFINITY));
+        self.compare(Comparison::Lt, magnitude, infinity)
+    }
+
+    /// Stores `value` through the second argument, which must point to a `ty`.
+    fn store_second_result(&mut self, value: Value, ty: Type, call: &mut Call<'_>) -> Lowered<()> {
+        let Expr { ty: given, span, .. } = self.program[call.args[1]];
+        if self.types.pointee(given) != Some(ty) {
+            let wanted = self.types.spell(ty, self.context.names);
+            return Err(refusal(span, format!("expected a pointer to {wanted}")));
+        }
+        let target = self.pointer(call.args[1])?;
+        self.checked_store(call, target, value);
+        Ok(())
     }
 
     fn math(&mut self, function: MathFunction, args: &[Value], call: &Call<'_>) -> Value {

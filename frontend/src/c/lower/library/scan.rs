@@ -1,8 +1,6 @@
 //! Input. Each directive of `scanf` is a builtin, and the first that does not match ends the call.
 
-use fencepost_ir::{
-    self as ir, Address, BinaryOp, Block, Builtin, Check, Comparison, Value, Variable, Wrap,
-};
+use fencepost_ir::{self as ir, BinaryOp, Block, Builtin, Comparison, Value, Variable, Wrap};
 
 use super::memory::byte_at;
 use super::{Body, Call, Lowered, Operand, Pointer, Standard, refusal};
@@ -149,13 +147,7 @@ impl Body<'_> {
                 let value = self.resize(scanned[1], variable.ir().unwrap_or(ty), Wrap::Wraps);
                 self.write(&place, Operand::Number(value), variable);
             }
-            Target::Pointer(Pointer { base, length, offset }) => {
-                self.check_bounds(call, Check::Index { index: offset, length });
-                self.store(
-                    Address { base, index: offset, stride: ty.bytes().into(), offset: 0 },
-                    scanned[1],
-                );
-            }
+            Target::Pointer(target) => self.checked_store(call, target, scanned[1]),
         }
     }
 
