@@ -80,7 +80,7 @@ pub(super) enum Text {
     Compare,
     FindFirst,
     FindLast,
-    FindText,
+    FindSubstring,
     FindAny,
     Span { of_members: bool },
     ToInteger,
@@ -99,6 +99,9 @@ pub(super) enum Number {
     /// `modf`.
     SplitFraction,
     IsNan,
+    IsInfinite,
+    IsFinite,
+    SignBit,
     /// Whether a character is in one of these ranges.
     IsAmong(&'static [(u8, u8)]),
     /// Moves the letters from the first to the second.
@@ -214,7 +217,7 @@ fn text(name: &str) -> Option<Entry> {
         "strncmp" => (Text::Compare, Type::INT, 3),
         "strchr" => (Text::FindFirst, Type::STRING, 2),
         "strrchr" => (Text::FindLast, Type::STRING, 2),
-        "strstr" => (Text::FindText, Type::STRING, 2),
+        "strstr" => (Text::FindSubstring, Type::STRING, 2),
         "strpbrk" => (Text::FindAny, Type::STRING, 2),
         "strspn" => (Text::Span { of_members: true }, Type::SIZE, 2),
         "strcspn" => (Text::Span { of_members: false }, Type::SIZE, 2),
@@ -243,6 +246,9 @@ fn number(name: &str) -> Option<Entry> {
         "modf" => (Number::SplitFraction, Type::DOUBLE),
         "modff" => (Number::SplitFraction, Type::FLOAT),
         "isnan" => (Number::IsNan, Type::INT),
+        "isinf" | "isinf_sign" => (Number::IsInfinite, Type::INT),
+        "isfinite" => (Number::IsFinite, Type::INT),
+        "signbit" => (Number::SignBit, Type::INT),
         "tolower" => (Number::ChangeCase(b'A', b'a'), Type::INT),
         "toupper" => (Number::ChangeCase(b'a', b'A'), Type::INT),
         _ => character_class(name).map(|set| (Number::IsAmong(set), Type::INT)).or(math(name))?,

@@ -46,6 +46,13 @@ impl Body<'_> {
             Number::SplitExponent => self.split_exponent(value, call)?,
             Number::SplitFraction => self.split_fraction(value, call)?,
             Number::IsNan => self.compare(Comparison::Ne, value, value),
+            Number::IsFinite => self.compare_to_infinity(Comparison::Lt, value, call),
+            Number::IsInfinite => self.compare_to_infinity(Comparison::Eq, value, call),
+            Number::SignBit => {
+                let one = self.double(1.0);
+                let sign = self.math(MathFunction::Copysign, &[one, value], call);
+                self.compare(Comparison::Ne, sign, one)
+            }
             Number::IsAmong(ranges) => self.is_among(value, ranges),
             Number::ChangeCase(from, to) => {
                 let is_letter = self.is_among(value, &[(from, from + (b'z' - b'a'))]);
@@ -84,8 +91,10 @@ impl Body<'_> {
     fn split_exponent(&mut self, value: Value, call: &mut Call<'_>) -> Lowered<Value> {
         let (power, one, zero) =
             (self.math(MathFunction::Logb, &[value], call), self.double(1.0), self.double(0.0));
-        let (is_ordinary, above) =
-            (self.is_finite(power, call), self.binary(BinaryOp::Add, Wrap::Wraps, power, one));
+        let (is_ordinary, above) = (
+            self.compare_to_infinity(Comparison::Lt, power, call),
+            self.binary(BinaryOp::Add, Wrap::Wraps, power, one),
+        );
         let exponent = self.select(is_ordinary, above, zero);
         let stored = self.builder.value(Op::Convert(Wrap::Wraps, exponent), ir::Type::I32);
         self.store_second_result(stored, Type::INT, call)?;
@@ -106,10 +115,15 @@ impl Body<'_> {
         Ok(self.math(MathFunction::Copysign, &[fraction, value], call))
     }
 
-    fn is_finite(&mut self, value: Value, call: &Call<'_>) -> Value {
+    fn compare_to_infinity(
+        &mut self,
+        comparison: Comparison,
+        value: Value,
+        call: &Call<'_>,
+    ) -> Value {
         let (magnitude, infinity) =
             (self.math(MathFunction::Fabs, &[value], call), self.double(f64::INFINITY));
-        self.compare(Comparison::Lt, magnitude, infinity)
+        self.compare(comparison, magnitude, infinity)
     }
 
     /// Stores `value` through the second argument, which must point to a `ty`.

@@ -130,6 +130,9 @@ impl Body<'_> {
     ) {
         let Scan { width, letter, ty, set, .. } = conversion;
         if let Some(set) = set {
+            if letter == 's' {
+                self.builtin(Builtin::ScanText(b" ".into()), &[], call.span);
+            }
             return self.scan_bytes(
                 Builtin::ScanBytes(set, width),
                 letter != 'c',

@@ -102,7 +102,7 @@ impl Body<'_> {
                 let count = limit.map_or(count, |limit| self.minimum(count, limit));
                 Operand::Number(self.compare_bytes(first.start, second.start, count, call.span))
             }
-            Text::FindText => Operand::Pointer(self.find_text(first, second, call)),
+            Text::FindSubstring => Operand::Pointer(self.find_text(first, second, call)),
             Text::Span { of_members } => {
                 Operand::Number(self.span_of(first, second, of_members, call))
             }
