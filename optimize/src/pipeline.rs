@@ -47,9 +47,10 @@ impl Pipeline {
         self.with_aliases("reuse", reuse::run);
         self.local("thread", thread::run);
 
-        // Widening needs the promises of exactness, which moving an operation gives up.
-        self.local("widen", widen::run);
+        // Widening needs the promises of exactness, which moving an operation gives up. Before
+        // rotation, it would leave a narrow copy of each counter to go round the loop as well.
         self.local("rotate", rotate::run);
+        self.local("widen", widen::run);
         self.local("unroll-whole", unroll::whole);
         self.with_aliases("reuse", reuse::run);
         if self.checks != Checks::All {

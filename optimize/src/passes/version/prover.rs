@@ -155,14 +155,16 @@ impl<'b> Prover<'b> {
 
     /// The conditions that could go either way; `None` if one never holds.
     fn undecided(&self, mut conditions: Vec<LinExpr>) -> Option<Vec<LinExpr>> {
-        let linear = &self.induction.linear;
-        let is_known = |condition: &LinExpr| {
-            let mut excesses = self.on_entry.iter().filter_map(|fact| condition.minus(fact));
-            linear.is_non_negative(condition) || excesses.any(|e| linear.is_non_negative(&e))
-        };
-        conditions.retain(|condition| !is_known(condition));
+        conditions.retain(|condition| !self.is_known(condition));
         let mut opposites = conditions.iter().filter_map(|c| c.negated().shifted(-1));
-        (!opposites.any(|opposite| is_known(&opposite))).then_some(conditions)
+        (!opposites.any(|opposite| self.is_known(&opposite))).then_some(conditions)
+    }
+
+    /// Whether the invariant `expr` is sure not to be negative when the loop is entered.
+    fn is_known(&self, expr: &LinExpr) -> bool {
+        let linear = &self.induction.linear;
+        let mut excesses = self.on_entry.iter().filter_map(|fact| expr.minus(fact));
+        linear.is_non_negative(expr) || excesses.any(|excess| linear.is_non_negative(&excess))
     }
 
     /// What is not negative in `block`, because of the one branch that leads there.
@@ -204,9 +206,8 @@ impl<'b> Prover<'b> {
 
     /// A progression is least in the first iteration or in the last.
     fn by_ends(&mut self, goal: &Progression) -> Option<Vec<LinExpr>> {
+        let (rises, falls) = (self.is_known(&goal.step), self.is_known(&goal.step.negated()));
         let linear = &mut self.induction.linear;
-        let rises = linear.is_non_negative(&goal.step);
-        let falls = linear.is_non_negative(&goal.step.negated());
         match &self.continuation {
             Some(Continuation { first_room, last: Some(last), .. }) if !rises => {
                 let at_last = goal.start.plus(&linear.atoms.product(last, &goal.step)?)?;

@@ -40,8 +40,8 @@ impl Versioned {
         let before = parse(&source).unwrap_or_else(|error| panic!("{error} in\n{source}"));
         let mut pipeline = Pipeline::new(before.clone(), Checks::Auto);
         pipeline.simplify();
-        pipeline.local("widen", widen::run);
         pipeline.local("rotate", rotate::run);
+        pipeline.local("widen", widen::run);
         pipeline.hoist_checks();
         pipeline.local("merge-checks", merge_checks::run);
         let (after, report) = pipeline.finish();
