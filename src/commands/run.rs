@@ -1,9 +1,10 @@
 //! `fencepost run`.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 use fencepost::codegen::{self, Invocation};
 
@@ -31,6 +32,10 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn execute(self) -> Result<ExitCode> {
+        let is_stray = |file: &&PathBuf| file.extension().is_none() && !file.exists();
+        if let Some(word) = self.shared.files.iter().skip(1).find(is_stray) {
+            bail!("there is no file {}; the program's arguments go after `--`", word.display());
+        }
         let module = self.shared.compile(&self.shared.load()?.module);
         let name = self.shared.files.iter().take(1).map(OsString::from);
         let mut invocation = Invocation::default();

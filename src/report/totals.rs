@@ -72,8 +72,9 @@ impl Totals {
             return Vec::new();
         }
         let mut table = Table::default();
-        let titles = ["kind", "proved", "unreachable", "unknown", "fails", "trivial"];
-        table.row(titles.map(|title| Cell::left(STRONG, title)));
+        let titles = ["proved", "unreachable", "unknown", "fails", "trivial"];
+        let titles = titles.map(|title| Cell::right(STRONG, title));
+        table.row([Cell::left(STRONG, "kind")].into_iter().chain(titles));
         for (kind, Self { proved, unreachable, unknown, fails, trivial, .. }) in kinds {
             let counts = [proved, unreachable, unknown, fails, trivial];
             let cells =

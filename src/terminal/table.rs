@@ -38,9 +38,12 @@ impl Table {
 
     pub(crate) fn lines(&self) -> Vec<String> {
         let mut widths = vec![0; self.0.iter().map(Vec::len).max().unwrap_or(0)];
-        for (column, cell) in self.0.iter().flat_map(|row| row.iter().enumerate()) {
-            if cell.text.width() <= WIDEST_ALIGNED {
-                widths[column] = cell.text.width().max(widths[column]);
+        for row in &self.0 {
+            for (column, cell) in row.iter().enumerate() {
+                let is_padded = cell.is_number || column + 1 < row.len();
+                if is_padded && cell.text.width() <= WIDEST_ALIGNED {
+                    widths[column] = cell.text.width().max(widths[column]);
+                }
             }
         }
         let line = |row: &Vec<Cell>| {

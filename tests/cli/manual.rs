@@ -47,28 +47,46 @@ fn shell(folder: &Folder, line: &str) -> String {
         .stdout
 }
 
+/// The page, with the real output of each command whose stated output is wrong.
+fn followed(page: &str) -> String {
+    let folder = Folder::with(&[]);
+    for linked in ["examples", "tests"] {
+        std::os::unix::fs::symlink(checkout().join(linked), folder.path(linked)).unwrap();
+    }
+    let follow_step = |step: &str| {
+        let lines: Vec<&str> = step.trim_end().lines().collect();
+        let output = shell(&folder, lines[0]);
+        let found: Vec<&str> = output.trim_end().lines().collect();
+        let shown = if matches(&lines[1..], &found) { &lines[1..] } else { &found };
+        format!("$ {}\n", [&lines[..1], shown].concat().join("\n"))
+    };
+    let follow_block = |block: &str| match block.strip_prefix("console\n$ ") {
+        Some(steps) => {
+            format!("console\n{}", steps.split("\n$ ").map(follow_step).collect::<String>())
+        }
+        None => block.to_owned(),
+    };
+    page.split("```").map(follow_block).collect::<Vec<_>>().join("```")
+}
+
 #[test]
 fn commands_print_what_the_manual_says() {
-    let mut followed = 0;
-    for (path, page) in pages() {
-        let folder = Folder::with(&[]);
-        for linked in ["examples", "tests"] {
-            std::os::unix::fs::symlink(checkout().join(linked), folder.path(linked)).unwrap();
+    let pages: Vec<_> = pages().filter(|(_, page)| !blocks(page, "console").is_empty()).collect();
+    assert!(pages.len() >= 3, "the README, the tutorial and the commands have examples");
+    for (path, page) in pages {
+        let real = followed(&page);
+        if env::var_os("UPDATE_MANUAL").is_some() {
+            fs::write(&path, real).unwrap();
+            continue;
         }
-        for step in blocks(&page, "console").iter().flat_map(|block| block.split("\n$ ").skip(1)) {
-            let lines: Vec<&str> = step.trim_end().lines().collect();
-            let output = shell(&folder, lines[0]);
-            let found: Vec<&str> = output.trim_end().lines().collect();
+        for (stated, real) in blocks(&page, "console").into_iter().zip(blocks(&real, "console")) {
+            let path = path.display();
             assert!(
-                matches(&lines[1..], &found),
-                "{}: `{}` printed\n{output}",
-                path.display(),
-                lines[0]
+                stated == real,
+                "{path} says{stated}instead of{real}(UPDATE_MANUAL=1 rewrites it)"
             );
-            followed += 1;
         }
     }
-    assert!(followed > 10, "only {followed} commands were found");
 }
 
 #[test]

@@ -64,6 +64,7 @@ fn a_file_that_cannot_be_compiled_is_named() {
     folder.refuses("run missing.c", "cannot read missing.c");
     folder.refuses("run missing.ssa", "cannot read missing.ssa");
     folder.refuses("run .", "cannot read .");
+    folder.refuses("run good.c 12", "arguments go after `--`");
     folder.refuses("run notes.txt", "notes.txt is not a .c, .i, .while or .ssa file");
     folder.refuses("run bad.c", "bad.c:1:25");
     folder.refuses("run bad.ssa", "bad.ssa:2:12");
