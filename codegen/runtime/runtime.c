@@ -11,6 +11,7 @@
 #include <signal.h>
 #include <stdarg.h>
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,6 +30,8 @@ enum { USAGE = 2, BAD_INPUT = 65, STOPPED = 70, CANNOT_WRITE = 74, CLOSED_PIPE =
 
 #define MAX_OBJECT_BYTES (1ull << 40) /* Module::MAX_OBJECT_BYTES */
 #define RELEASED_BYTES (1ull << 16)   /* Module::RELEASED_BYTES */
+#define MARGIN_BYTES 128              /* Module::MARGIN_BYTES */
+#define POOL_BYTES (1ull << 20)
 #define STACK_BYTES (256ull << 20)
 /* Below the limit: room for two frames of the greatest size, and for the C library. */
 #define STACK_RESERVE (9ull << 20)
@@ -39,11 +42,11 @@ static struct {
     char *stack;
     const char *texts;
     int status, argc;
-    char **argv;
-    i64 *lengths;
+    char **argv, **copies;
     bool seeded;
     u64 seed, memory_left;
     void *large_objects;
+    char *pool, *pool_end;
     size_t input_at, input_end;
     bool input_ended;
 } run;
@@ -92,10 +95,10 @@ _Noreturn void fencepost_fail_float(Text format, double value) {
 typedef struct Object {
     struct Object *older;
     u64 bytes : 62, is_listed : 1, is_freed : 1;
+    char margin[MARGIN_BYTES - 16];
 } Object;
 
-/* The header, and about as much again for the C library's. */
-#define OVERHEAD (2 * sizeof(Object))
+#define OVERHEAD (sizeof(Object) + MARGIN_BYTES)
 
 static int compare_addresses(const void *a, const void *b) {
     return ((uintptr_t)a > (uintptr_t)b) - ((uintptr_t)a < (uintptr_t)b);
@@ -106,18 +109,32 @@ u64 fencepost_scale(u64 size, u64 factor) {
     return factor && __builtin_mul_overflow(size, factor, &size) ? UINT64_MAX : size;
 }
 
+static char *allocate_alone(Object **chain, u64 bytes, bool is_listed, Text at) {
+    Object *object = bytes + OVERHEAD <= run.memory_left ? calloc(1, bytes + OVERHEAD) : NULL;
+    if (!object || (is_listed && !tsearch(object + 1, &run.large_objects, compare_addresses)))
+        stop(STOPPED, "%s: runtime error[memory]: out of memory\n", run.texts + at);
+    run.memory_left -= bytes + OVERHEAD;
+    object->bytes = bytes;
+    object->is_listed = is_listed;
+    if (chain) {
+        object->older = *chain;
+        *chain = object;
+    }
+    return (char *)(object + 1);
+}
+
 /* A zeroed object. It joins `chain`, if there is one, and otherwise lives until the end. */
 void *fencepost_allocate(Object **chain, u64 bytes, u64 nonzero_product, i64 is_heap, Text at) {
     if (nonzero_product > MAX_OBJECT_BYTES)
         stop(STOPPED, "%s: runtime error[memory]: out of memory: an object is over 2^40 bytes\n", run.texts + at);
-    Object *object = bytes + OVERHEAD <= run.memory_left ? calloc(1, sizeof(Object) + bytes) : NULL;
-    bool is_listed = is_heap && bytes >= RELEASED_BYTES;
-    if (!object || (is_listed && !tsearch(object + 1, &run.large_objects, compare_addresses)))
-        stop(STOPPED, "%s: runtime error[memory]: out of memory for %llu more bytes\n", run.texts + at, bytes);
-    run.memory_left -= bytes + OVERHEAD;
-    *object = (Object){chain ? *chain : NULL, bytes, is_listed, false};
-    if (chain) *chain = object;
-    return object + 1;
+    if (chain || bytes >= RELEASED_BYTES) return allocate_alone(chain, bytes, is_heap && bytes >= RELEASED_BYTES, at);
+    /* What is small and never given back needs no header, and shares its margins. */
+    ptrdiff_t size = bytes ? (bytes + 15) / 16 * 16 : 16;
+    if (run.pool_end - run.pool < size) {
+        run.pool = allocate_alone(NULL, POOL_BYTES, false, at);
+        run.pool_end = run.pool + POOL_BYTES;
+    }
+    return (run.pool += size) - size;
 }
 
 /* Gives back the objects of these chains, which nothing can reach any more. */
@@ -405,14 +422,14 @@ i64 fencepost_time(void) { return time(NULL); }
 i64 fencepost_clock(void) { return clock(); }
 i64 fencepost_argument_count(void) { return run.argc; }
 
-/* Lengths are measured once, since a program may overwrite an argument's final zero. */
+/* The program gets copies, which have margins, and whose lengths outlast their final zeros. */
 char *fencepost_argument(i64 *length, i64 index, Text at) {
     *length = 0;
     if (index < 0 || index >= run.argc) return NULL;
-    if (!run.lengths) run.lengths = fencepost_allocate(NULL, run.argc * sizeof(i64), 0, false, at);
-    if (!run.lengths[index]) run.lengths[index] = strlen(run.argv[index]) + 1;
-    *length = run.lengths[index];
-    return run.argv[index];
+    *length = strlen(run.argv[index]) + 1;
+    if (!run.copies) run.copies = (char **)allocate_alone(NULL, run.argc * sizeof(char *), false, at);
+    if (!run.copies[index]) run.copies[index] = strcpy(allocate_alone(NULL, *length, false, at), run.argv[index]);
+    return run.copies[index];
 }
 
 /* ---- Starting ---- */
@@ -425,7 +442,7 @@ static void enter(void) { fencepost_exit(run.entry(run.stack + STACK_RESERVE)); 
 static void enter_on_stack(size_t bytes) {
     ucontext_t program;
     getcontext(&program);
-    program.uc_stack = (stack_t){.ss_sp = run.stack, .ss_size = bytes};
+    program.uc_stack = (stack_t){.ss_sp = run.stack, .ss_size = bytes - MARGIN_BYTES};
     program.uc_link = NULL;
     makecontext(&program, enter, 0);
     swapcontext(&run.caller, &program);

@@ -21,7 +21,7 @@
 //! represents a pointer of its language as three values: that *base*, and a *length* and an
 //! *offset* that count elements. Bounds checks are then arithmetic. Every object is distinct from
 //! every other and lives for as long as it can be reached: where to put it is the code
-//! generator's choice.
+//! generator's choice. It must leave [`Module::MARGIN_BYTES`] readable on each side.
 
 mod builder;
 mod builtin;

@@ -43,6 +43,10 @@ impl Module {
     /// The size from which [`Builtin::Free`](crate::Builtin::Free) clears an object.
     pub const RELEASED_BYTES: u64 = 1 << 16;
 
+    /// How far beyond either end of an object a load of a vector may reach, if what it reads
+    /// there is not used.
+    pub const MARGIN_BYTES: u64 = 128;
+
     /// The functions at which execution may start.
     pub fn entries(&self) -> impl Iterator<Item = FuncId> + '_ {
         self.main.into_iter().chain(self.exports.iter().copied())

@@ -31,7 +31,7 @@ pub enum VectorOp {
     Compare(Comparison),
     /// `(mask, vector, vector)`: the first vector's lane where the mask is true, or the second's.
     Select,
-    /// `(mask)`: whether any lane is true, as a `bool`.
+    /// `(vector)`: whether any of the signed integers is not zero, as a `bool`.
     Any,
     /// `(vector)`: the same bytes, in another type.
     Cast,

@@ -146,6 +146,11 @@ impl Translator<'_, '_, '_> {
     }
 
     pub(super) fn convert(&mut self, value: Value, to: Type) -> clif::Value {
+        if let Some(wide) = self.extended[value]
+            && self.emit.type_of(wide) == clif_type(to)
+        {
+            return wide;
+        }
         let a = self.get(value);
         self.convert_from(a, self.function.type_of(value), to)
     }

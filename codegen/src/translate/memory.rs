@@ -195,9 +195,25 @@ impl Translator<'_, '_, '_> {
         }
     }
 
-    pub(super) fn load(&mut self, address: &Address, ty: Type) -> clif::Value {
-        let (base, offset) = self.address(address);
-        self.emit.ins().load(clif_type(ty), ACCESS, base, offset)
+    /// An integer that is going to be extended is loaded so, which takes one instruction.
+    pub(super) fn load(&mut self, address: &Address, result: Value) -> clif::Value {
+        let (ty, (base, offset)) = (self.function.type_of(result), self.address(address));
+        let is_extension =
+            |to: &Type| ty.is_integer() && to.is_integer() && to.bytes() > ty.bytes();
+        let Some(to) = self.conversions[result].filter(is_extension).map(clif_type) else {
+            return self.emit.ins().load(clif_type(ty), ACCESS, base, offset);
+        };
+        let load = self.emit.ins();
+        let wide = match ty {
+            Type::I8 => load.sload8(to, ACCESS, base, offset),
+            Type::U8 => load.uload8(to, ACCESS, base, offset),
+            Type::I16 => load.sload16(to, ACCESS, base, offset),
+            Type::U16 => load.uload16(to, ACCESS, base, offset),
+            Type::I32 => load.sload32(ACCESS, base, offset),
+            _ => load.uload32(ACCESS, base, offset),
+        };
+        self.extended[result] = Some(wide);
+        self.emit.ins().ireduce(clif_type(ty), wide)
     }
 
     pub(super) fn store(&mut self, address: &Address, value: Value) {

@@ -40,8 +40,12 @@ pub(crate) fn clif_type(ty: Type) -> clif::Type {
 /// Emits the body of `function`.
 pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Error> {
     let mut definitions = SecondaryMap::new();
+    let mut conversions: SecondaryMap<Value, Option<Type>> = SecondaryMap::new();
     for inst in function.insts() {
         inst.results.iter().for_each(|&result| definitions[result] = Some(&inst.op));
+        if let Op::Convert(_, source) = inst.op {
+            conversions[source].get_or_insert(function.type_of(inst.results[0]));
+        }
     }
     let cfg = Cfg::new(function);
     let mut translator = Translator {
@@ -49,6 +53,8 @@ pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Er
         emit,
         function,
         definitions,
+        conversions,
+        extended: SecondaryMap::new(),
         values: SecondaryMap::new(),
         blocks: SecondaryMap::new(),
         frame: Frame::default(),
@@ -71,7 +77,11 @@ struct Translator<'t, 'a, 'm> {
     function: &'t Function,
     loops: Loops,
     definitions: SecondaryMap<Value, Option<&'t Op>>,
+    /// A type that each value is converted to.
+    conversions: SecondaryMap<Value, Option<Type>>,
     values: SecondaryMap<Value, Option<clif::Value>>,
+    /// For an integer that was extended as it was loaded, the wider value.
+    extended: SecondaryMap<Value, Option<clif::Value>>,
     blocks: SecondaryMap<Block, Option<clif::Block>>,
     frame: Frame,
     /// The cold blocks, which are filled last.
@@ -141,7 +151,7 @@ impl Translator<'_, '_, '_> {
             Op::Distance(a, b) => self.binary(BinaryOp::Sub, a, b)?,
             Op::Member(ref address, _) | Op::Offset(ref address) => self.pointer_to(address),
             Op::Vector(op, ref operands) => self.vector(op, operands, ty)?,
-            Op::Load(ref address) => self.load(address, ty),
+            Op::Load(ref address) => self.load(address, result),
             Op::Alloc { ref factors, lifetime, position, .. } => {
                 self.allocate(result, factors, lifetime, position)?
             }

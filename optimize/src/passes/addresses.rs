@@ -57,3 +57,39 @@ fn regroup(body: &mut Body, nest: &Nest, block: Block, address: &Address) -> Add
     }
     Address { offset: constant, ..regrouped }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| {
+            pipeline.with_aliases("hoist", crate::passes::hoist::run);
+            pipeline.local("addresses", super::run);
+            pipeline.with_aliases("hoist", crate::passes::hoist::run);
+        })
+    }
+
+    #[test]
+    fn a_row_leaves_the_loop_and_a_neighbour_is_an_offset() {
+        let source = "
+            fn @f(a: ptr, i: i64, n: i64) {
+                jump head(0)
+            head(j: i64):
+                row: i64 = mul i, n
+                column: i64 = add j, 2
+                at: i64 = add row, column
+                store [a + at * 8], j
+                next: i64 = add j, 1
+                more: bool = lt next, n
+                branch more, head(next), done
+            done:
+                return
+            }";
+        run(source)
+            .has(1, "= offset")
+            .loops_have(0, "= offset")
+            .loops_have(1, "* 8 + 16]")
+            .loops_have(1, "= add");
+    }
+}

@@ -108,3 +108,45 @@ fn recompute_operands(
     });
     is_possible
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    const LOOP: &str = "
+        fn @f(a: ptr, n: i64, k: i64) {
+            jump head(1)
+        head(i: i64):
+            FIRST
+            x: i64 = load [a + i * 8 + -8]
+            y: i64 = mul x, i
+            store [a + i * 8], y
+            LAST
+            next: i64 = add i, 1
+            more: bool = lt next, n
+            branch more, head(next), done
+        done:
+            return
+        }";
+
+    fn run(first: &str, last: &str) -> crate::testing::Listing {
+        let source = LOOP.replace("FIRST", first).replace("LAST", last);
+        after(&source, |pipeline| pipeline.with_aliases("carry", super::run))
+    }
+
+    #[test]
+    fn the_last_element_is_not_loaded_again() {
+        run("", "").loops_have(0, "load").has(1, "load");
+    }
+
+    #[test]
+    fn a_store_that_may_come_between_keeps_the_load() {
+        run("", "store [a + k * 8], k").loops_have(1, "load");
+        run("store [a + k * 8], k", "").loops_have(1, "load");
+    }
+
+    #[test]
+    fn a_check_above_it_keeps_the_load() {
+        run("check index i, n", "").loops_have(1, "load");
+    }
+}

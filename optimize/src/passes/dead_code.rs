@@ -98,3 +98,52 @@ fn owner(inst: &Inst, droppable: &SecondaryMap<Value, bool>) -> Option<Value> {
     };
     droppable[object].then_some(object)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.simplify())
+    }
+
+    #[test]
+    fn a_check_outlives_its_unused_result() {
+        let source = "
+            fn @f(x: i32, y: i32) {
+                check divisor y
+                unused: i32 = div x, y
+                return
+            }";
+        run(source).has(1, "check divisor").has(0, "= div");
+    }
+
+    #[test]
+    fn a_counter_that_only_feeds_itself_goes() {
+        let source = "
+            fn @f(more: bool) {
+                jump head(0)
+            head(i: i32):
+                next: i32 = add i, 1
+                c: bool = input()
+                branch c, head(next), done
+            done:
+                return
+            }";
+        run(source).has(0, "add");
+    }
+
+    #[test]
+    fn only_an_object_that_is_never_read_loses_its_stores() {
+        let source = "
+            fn @f(x: i32, i: i64) -> i32 {
+                unread: ptr = alloc local zero 8
+                store [unread], x
+                read: ptr = alloc local zero 8
+                store [read], x
+                r: i32 = load [read + i * 4]
+                return r
+            }";
+        run(source).has(0, "unread").has(1, "store");
+    }
+}

@@ -22,3 +22,24 @@ pub(crate) fn run(body: &mut Body) -> usize {
     }
     count
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.pass("extend", |body, _| super::run(body)))
+    }
+
+    #[test]
+    fn only_a_number_that_is_not_negative_is_extended_with_zeros() {
+        let source = "
+            fn @f(x: i32) -> i64, i64 {
+                low: i32 = and x, 255
+                a: i64 = convert low
+                b: i64 = convert x
+                return a, b
+            }";
+        run(source).has(1, "u32 = convert exact low").has(1, "u32");
+    }
+}

@@ -139,3 +139,51 @@ pub(super) fn retain_marked<T>(items: &mut Vec<T>, is_kept: &[bool]) {
     let mut marks = is_kept.iter();
     items.retain(|_| marks.next() == Some(&true));
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.simplify())
+    }
+
+    #[test]
+    fn a_constant_branch_leaves_one_block() {
+        let source = "
+            fn @f(x: i32) -> i32 {
+                c: bool = lt x, x
+                branch c, yes, no
+            yes:
+                jump join(1)
+            no:
+                jump join(x)
+            join(r: i32):
+                return r
+            }";
+        run(source).has(0, "block").has(1, "return x");
+    }
+
+    #[test]
+    fn a_switch_loses_the_cases_outside_its_range() {
+        let source = "
+            fn @f(x: u32) -> i32 {
+                low: u32 = and x, 3
+                switch low, 1 -> join(10), 7 -> join(20), else -> join(30)
+            join(r: i32):
+                return r
+            }";
+        run(source).has(1, "int 10").has(0, "int 20");
+    }
+
+    #[test]
+    fn an_endless_empty_loop_stays() {
+        let source = "
+            fn @f() {
+                jump spin
+            spin:
+                jump spin
+            }";
+        run(source).loops_have(1, "jump");
+    }
+}

@@ -224,3 +224,57 @@ fn select(body: &Body, condition: Value, a: Value, b: Value, ty: Type) -> Option
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.simplify())
+    }
+
+    #[test]
+    fn only_a_dividend_that_is_not_negative_is_shifted() {
+        let source = "
+            fn @f(x: i32) -> i32, i32 {
+                low: i32 = and x, 1023
+                a: i32 = div low, 4
+                b: i32 = div x, 4
+                return a, b
+            }";
+        run(source).has(1, "= shr").has(1, "= div x");
+    }
+
+    #[test]
+    fn a_wrapping_sum_is_not_made_exact_by_another() {
+        let source = "
+            fn @f(x: i32) -> i32 {
+                a: i32 = add x, 1
+                b: i32 = add exact a, 2
+                return b
+            }";
+        run(source).has(1, "int 3").has(0, "exact");
+    }
+
+    #[test]
+    fn a_conversion_that_loses_bits_is_not_skipped() {
+        let source = "
+            fn @f(x: i32) -> i64, i8 {
+                narrow: i16 = convert x
+                wide: i64 = convert narrow
+                byte: i8 = convert narrow
+                return wide, byte
+            }";
+        run(source).has(1, "convert exact narrow").has(2, "convert x");
+    }
+
+    #[test]
+    fn a_float_is_not_equal_to_itself() {
+        let source = "
+            fn @f(x: f64) -> bool {
+                same: bool = eq x, x
+                return same
+            }";
+        run(source).has(1, "= eq");
+    }
+}

@@ -88,3 +88,59 @@ impl Hoister<'_> {
         load.place.bytes.terms.is_empty() && offset.is_some() && offset <= room
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    const LOOP: &str = "
+        fn @f(n: i64, k: i64, j: i64) {
+            a: ptr = alloc heap zero n
+            b: ptr = alloc heap zero n
+            jump head(0)
+        head(i: i64):
+            FIRST
+            check index j, n
+            x: i64 = load [b + j * 8]
+            y: i64 = mul exact k, k
+            z: i64 = add x, y
+            store [a + i * 8], z
+            next: i64 = add i, 1
+            more: bool = lt next, n
+            branch more, head(next), done
+        done:
+            return
+        }";
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.with_aliases("hoist", super::run))
+    }
+
+    #[test]
+    fn what_the_first_iteration_is_sure_to_do_leaves() {
+        run(&LOOP.replace("FIRST", ""))
+            .loops_have(0, "check")
+            .loops_have(0, "load")
+            .has(1, "mul exact");
+    }
+
+    #[test]
+    fn nothing_that_can_fail_passes_another_check() {
+        let listing = run(&LOOP.replace("FIRST", "check index i, k"));
+        listing
+            .loops_have(2, "check")
+            .loops_have(1, "load")
+            .loops_have(0, "mul")
+            .has(0, "mul exact");
+    }
+
+    #[test]
+    fn a_check_does_not_pass_output() {
+        run(&LOOP.replace("FIRST", "flush out()")).loops_have(1, "check");
+    }
+
+    #[test]
+    fn a_load_that_the_loop_may_overwrite_stays() {
+        run(&LOOP.replace("FIRST", "").replace("store [a", "store [b")).loops_have(1, "load");
+    }
+}

@@ -112,3 +112,42 @@ fn choose(body: &mut Body, block: Block, condition: Value, a: Value, b: Value) -
     };
     body.emit(block, op, ty)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    const SOURCE: &str = "
+        fn @f(c: bool, x: i32, y: i32, p: ptr) -> i32 {
+            branch c, yes, join(x)
+        yes:
+            z: i32 = ARM
+            jump join(z)
+        join(r: i32):
+            return r
+        }";
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.local("if-convert", super::run))
+    }
+
+    #[test]
+    fn arithmetic_is_selected_and_loses_its_promise() {
+        run(&SOURCE.replace("ARM", "mul exact x, y"))
+            .has(0, "branch")
+            .has(1, "select")
+            .has(0, "exact");
+    }
+
+    #[test]
+    fn a_count_adds_the_condition() {
+        run(&SOURCE.replace("ARM", "add x, 1")).has(0, "select").has(1, "convert exact c");
+    }
+
+    #[test]
+    fn what_could_trap_stays_behind_its_branch() {
+        for arm in ["div x, y", "div x, -1", "load [p]"] {
+            run(&SOURCE.replace("ARM", arm)).has(1, "branch");
+        }
+    }
+}

@@ -95,3 +95,38 @@ fn drop_unreached(module: &mut Module) {
         function.values.clear();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    const SOURCE: &str = "
+        export @f
+        fn @f(x: i32) -> i32 {
+            r: i32 = call @g(x)
+            return r
+        }
+        fn @g(y: i32) -> i32 {
+            BODY
+            return y
+        }";
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.whole("inline", super::run))
+    }
+
+    #[test]
+    fn a_small_function_is_inlined_with_its_check() {
+        run(&SOURCE.replace("BODY", "check divisor y")).has(0, "call").has(1, "check divisor x");
+    }
+
+    #[test]
+    fn a_recursive_one_is_not() {
+        run(&SOURCE.replace("BODY", "z: i32 = call @g(y)")).has(2, "call");
+    }
+
+    #[test]
+    fn nor_is_one_with_a_large_local_array() {
+        run(&SOURCE.replace("BODY", "a: ptr = alloc local zero y")).has(1, "call");
+    }
+}

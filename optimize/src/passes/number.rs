@@ -191,3 +191,63 @@ fn in_order(op: Op, ty: Type) -> Op {
         op => op,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.simplify())
+    }
+
+    #[test]
+    fn a_repeated_sum_and_check_go() {
+        let source = "
+            fn @f(x: i32, y: i32) -> i32, i32 {
+                check fits add x, y
+                a: i32 = add exact x, y
+                check fits add x, y
+                b: i32 = add y, x
+                return a, b
+            }";
+        run(source).has(1, "check").has(1, "= add");
+    }
+
+    #[test]
+    fn a_check_on_one_side_does_not_cover_the_other() {
+        let source = "
+            fn @f(c: bool, x: i32) {
+                branch c, side, join
+            side:
+                check divisor x
+                jump join
+            join:
+                check divisor x
+                return
+            }";
+        run(source).has(2, "check");
+    }
+
+    #[test]
+    fn a_range_removes_a_check_but_not_its_near_miss() {
+        let source = "
+            fn @f(x: i64) {
+                low: i64 = and x, 7
+                check index low, 8
+                check index low, 7
+                return
+            }";
+        run(source).has(1, "check").has(0, "int 8");
+    }
+
+    #[test]
+    fn constants_wrap() {
+        let source = "
+            fn @f() -> u8, i32 {
+                a: u8 = sub 3, 5
+                b: i32 = shl 3, 31
+                return a, b
+            }";
+        run(source).has(1, "int 254").has(1, "int -2147483648");
+    }
+}

@@ -59,3 +59,30 @@ fn used_parameters(module: &Module) -> SecondaryMap<FuncId, Vec<bool>> {
     }
     is_used
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.whole("parameters", |module, _| super::run(module)))
+    }
+
+    #[test]
+    fn a_length_that_only_goes_round_a_recursion_is_dropped() {
+        let source = "
+            export @f
+            fn @f(p: ptr, n: i64) {
+                call @walk(p, n, 5)
+                return
+            }
+            fn @walk(a: ptr, length: i64, i: i64) {
+                store [a + i * 8], i
+                next: i64 = sub i, 1
+                more: i64 = add length, 1
+                call @walk(a, more, next)
+                return
+            }";
+        run(source).has(0, "length").has(1, "n.1: i64");
+    }
+}

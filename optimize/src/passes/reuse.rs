@@ -82,3 +82,54 @@ fn step(body: &Body, aliases: &Aliases, known: &mut Known, inst: &mut Inst) -> b
     known.push(Rc::new((access, value)));
     false
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    const SOURCE: &str = "
+        fn @f(p: ptr, i: i64, j: i64, x: i32, c: bool) -> i32 {
+            store [p + i * 4], x
+            branch c, side, join
+        side:
+            store SIDE, x
+            jump join
+        join:
+            r: i32 = load [p + i * 4]
+            return r
+        }";
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.with_aliases("reuse", super::run))
+    }
+
+    #[test]
+    fn a_store_to_the_next_element_changes_nothing() {
+        run(&SOURCE.replace("SIDE", "[p + i * 4 + 4]")).has(0, "load");
+    }
+
+    #[test]
+    fn a_store_that_may_overlap_on_one_path_does() {
+        for side in ["[p + j * 4]", "[p + i * 4 + 3]", "[p + i * 4 + -3]"] {
+            run(&SOURCE.replace("SIDE", side)).has(1, "load");
+        }
+    }
+
+    #[test]
+    fn a_later_store_in_a_loop_does() {
+        let source = "
+            fn @f(p: ptr, x: i32, n: i32) {
+                store [p], x
+                jump head
+            head:
+                y: i32 = load [p]
+                z: i32 = add y, 1
+                store [p], z
+                more: bool = lt z, n
+                branch more, head, done
+            done:
+                return
+            }";
+        run(source).loops_have(1, "load");
+    }
+}

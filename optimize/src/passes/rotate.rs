@@ -38,3 +38,30 @@ fn tests_at_top(body: &Body, nest: &Nest, id: LoopId) -> bool {
         && !head.insts.iter().any(|inst| matches!(inst.op, Op::Alloc { .. }))
         && !data.back_edges.iter().all(|edge| is_exit(edge.from))
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.local("rotate", super::run))
+    }
+
+    #[test]
+    fn the_test_is_copied_and_the_loop_becomes_one_block() {
+        let source = "
+            fn @f(a: ptr, start: i64, n: i64) -> i64 {
+                jump head(start)
+            head(i: i64):
+                more: bool = lt i, n
+                branch more, body, done
+            body:
+                store [a + i * 8], i
+                next: i64 = add i, 1
+                jump head(next)
+            done:
+                return i
+            }";
+        run(source).has(2, "= lt").loops_have(1, "branch").loops_have(0, "jump");
+    }
+}

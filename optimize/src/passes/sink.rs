@@ -105,3 +105,29 @@ fn delay_steps(body: &mut Body, block: Block, insts: impl Iterator<Item = Inst>)
     }
     held.into_iter().for_each(|step| body.push(block, step));
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.pass("sink", |body, _| super::run(body)))
+    }
+
+    #[test]
+    fn what_only_the_exit_needs_leaves_the_loop_and_nothing_enters_it() {
+        let source = "
+            fn @f(n: i64, k: i64) -> i64 {
+                step: i64 = shl k, 1
+                jump head(0)
+            head(i: i64):
+                square: i64 = mul i, i
+                next: i64 = add i, step
+                more: bool = lt next, n
+                branch more, head(next), done
+            done:
+                return square
+            }";
+        run(source).loops_have(0, "mul").loops_have(0, "shl");
+    }
+}

@@ -42,3 +42,39 @@ fn sink_from(body: &mut Body, aliases: &Aliases, nest: &Nest, id: LoopId) -> Opt
     body.function.blocks[after].insts = sunk;
     Some(count)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    const LOOP: &str = "
+        global @total 8
+        global @other 80
+        fn @f(n: i64) {
+            total: ptr = global @total
+            other: ptr = global @other
+            jump head(0)
+        head(i: i64):
+            x: i64 = load [FROM + i * 8]
+            store [total], x
+            next: i64 = add i, 1
+            more: bool = lt next, n
+            branch more, head(next), done
+        done:
+            return
+        }";
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.with_aliases("sink-stores", super::run))
+    }
+
+    #[test]
+    fn only_the_last_store_is_made() {
+        run(&LOOP.replace("FROM", "other")).loops_have(0, "store").has(1, "store");
+    }
+
+    #[test]
+    fn a_store_that_the_loop_may_read_stays() {
+        run(&LOOP.replace("FROM", "total")).loops_have(1, "store");
+    }
+}

@@ -51,3 +51,31 @@ fn decides(body: &Body, edge: Edge) -> bool {
     }
     ranges.get(&condition).is_some_and(|range| range.as_point().is_some())
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.local("thread", super::run))
+    }
+
+    #[test]
+    fn a_flag_that_is_set_and_then_tested_disappears() {
+        let source = "
+            fn @f(c: bool, p: ptr, x: i32) -> i32 {
+                branch c, set, test(0)
+            set:
+                store [p], x
+                jump test(1)
+            test(flag: i32):
+                is_set: bool = ne flag, 0
+                branch is_set, yes, no
+            yes:
+                return x
+            no:
+                return 7
+            }";
+        run(source).has(1, "branch").has(0, "flag");
+    }
+}

@@ -120,3 +120,40 @@ fn in_batches(
     *body.terminator(rest) = std::mem::take(body.terminator(last.from));
     batches.repeat(body, last.from, again.args[counted.place], again, rest);
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    const LOOP: &str = "
+        fn @f(a: ptr, n: i64) -> i64 {
+            jump head(0)
+        head(i: i64):
+            check index i, n
+            store [a + i * 8], i
+            next: i64 = add i, 1
+            more: bool = lt next, BOUND
+            branch more, head(next), done
+        done:
+            return next
+        }";
+
+    fn run(bound: &str, pass: fn(&mut crate::body::Body) -> usize) -> crate::testing::Listing {
+        after(&LOOP.replace("BOUND", bound), |pipeline| pipeline.local("unroll", pass))
+    }
+
+    #[test]
+    fn four_copies_keep_their_checks_and_share_a_test() {
+        run("n", super::run).loops_have(5, "store").loops_have(5, "check").loops_have(2, "branch");
+    }
+
+    #[test]
+    fn a_few_iterations_replace_the_loop() {
+        run("3", super::whole).has(3, "store").has(3, "check").has(0, "branch");
+    }
+
+    #[test]
+    fn many_do_not() {
+        run("100", super::whole).has(1, "store");
+    }
+}

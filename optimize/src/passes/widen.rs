@@ -182,3 +182,35 @@ impl Widening<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::testing::after;
+
+    const LOOP: &str = "
+        fn @f(a: ptr, n: i32, x: i32) {
+            jump head(0)
+        head(i: i32):
+            at: i64 = convert i
+            store [a + at * 4], x
+            next: i32 = add exact i, 1
+            more: bool = ne next, n
+            branch more, head(next), done
+        done:
+            return
+        }";
+
+    fn run(source: &str) -> crate::testing::Listing {
+        after(source, |pipeline| pipeline.local("widen", super::run))
+    }
+
+    #[test]
+    fn an_exact_counter_needs_no_conversion() {
+        run(LOOP).loops_have(0, "convert").loops_have(0, ": i32");
+    }
+
+    #[test]
+    fn a_counter_that_may_wrap_still_adds_in_32_bits() {
+        run(&LOOP.replace("add exact", "add")).loops_have(1, ": i32 = add");
+    }
+}
