@@ -1,9 +1,12 @@
 //! Benchmarks, long campaigns and the suites that need more than Rust: `cargo xtask --help`.
 
+mod bench;
 mod campaign;
+mod cross;
 mod csmith;
 mod fuzz;
 mod generator;
+mod kernels;
 mod page;
 mod reasons;
 mod tools;
@@ -14,6 +17,8 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    Bench(bench::Bench),
+    Cross(cross::Cross),
     Csmith(csmith::Csmith),
     Fuzz(fuzz::Fuzz),
     Page(page::Page),
@@ -22,6 +27,8 @@ enum Task {
 
 fn main() -> anyhow::Result<()> {
     match Task::parse() {
+        Task::Bench(task) => task.execute(),
+        Task::Cross(task) => task.execute(),
         Task::Csmith(task) => task.execute(),
         Task::Fuzz(task) => task.execute(),
         Task::Page(task) => task.execute(),
