@@ -43,7 +43,7 @@ impl Transfer<'_, '_> {
         let shape = &self.procedure.shape;
         let entry = &self.plan.blocks[Function::ENTRY];
         for &param in &entry.params {
-            bound(&mut state, var(param), self.procedure.known.range(param));
+            self.bound(&mut state, var(param), self.procedure.known.range(param));
         }
         self.start_ghosts(&mut state, &entry.live_in);
         self.instantiate(&mut state, &self.contracts[shape.id].requires, shape.params());
@@ -104,7 +104,7 @@ impl Transfer<'_, '_> {
             if own == formal {
                 self.assign(&mut state, formal, value);
             }
-            bound(&mut state, own, self.procedure.known.range(value));
+            self.bound(&mut state, own, self.procedure.known.range(value));
             kept.push((own, formal));
         }
         let formal =

@@ -3,7 +3,6 @@
 use fencepost_domains::{AnyDomain, Constraint, Domain, Interval, LinExpr, Var};
 use fencepost_ir::{Op, Point, Value};
 
-use super::transfer::bound;
 use super::{Findings, Reaching, Transfer, join, reaching};
 use crate::arithmetic::var;
 use crate::memory::ClassId;
@@ -14,27 +13,25 @@ impl Transfer<'_, '_> {
         self.memory.class(class).stored.unwrap_or(Interval::ALL)
     }
 
-    /// The imaginary cell of a summary may hold any number. One that is stored anyway costs nothing.
-    fn imaginary(&self, class: ClassId) -> i128 {
-        let stored = self.stored(class);
-        0.max(stored.lo().unwrap_or(0)).min(stored.hi().unwrap_or(i128::MAX))
+    /// The range of a summary, whose imaginary cell holds zero.
+    fn summarised(&self, class: ClassId) -> Interval {
+        self.stored(class).hull(Interval::point(0))
     }
 
     pub(super) fn start_ghosts(&self, state: &mut AnyDomain, live: &[Var]) {
         for (ghost, kind) in self.plan.ghosts.iter().filter(|(ghost, _)| live.contains(ghost)) {
             let range = match *kind {
-                Ghost::Summary(class) if self.is_first => Interval::point(self.imaginary(class)),
-                Ghost::Summary(class) => self.stored(class),
-                Ghost::Prefix(_) => Interval::point(0),
+                Ghost::Summary(class) if !self.is_first => self.summarised(class),
+                Ghost::Summary(_) | Ghost::Prefix(_) => Interval::point(0),
             };
-            bound(state, ghost, range);
+            self.bound(state, ghost, range);
         }
     }
 
     pub(super) fn bound_summaries(&self, state: &mut AnyDomain, live: &[Var]) {
         for (ghost, kind) in self.plan.ghosts.iter().filter(|(ghost, _)| live.contains(ghost)) {
             if let Ghost::Summary(class) = *kind {
-                bound(state, ghost, self.stored(class));
+                self.bound(state, ghost, self.summarised(class));
             }
         }
     }
@@ -59,11 +56,13 @@ impl Transfer<'_, '_> {
         let mut cases = Vec::new();
         for (ghost, kind) in self.plan.ghosts.used_at(point) {
             let Ghost::Summary(class) = *kind else { continue };
-            cases.push(self.copy_summary(state, ghost, class, load));
             let initial = self.memory.class(class).initial;
-            if !is_filled && initial != Interval::point(self.imaginary(class)) {
+            let is_imaginary = !is_filled && initial == Interval::point(0);
+            let held = if is_imaginary { self.summarised(class) } else { self.stored(class) };
+            cases.push(self.copy_summary(state, ghost, held, load));
+            if !is_filled && !is_imaginary {
                 let mut unwritten = state.clone();
-                bound(&mut unwritten, var(load), initial);
+                self.bound(&mut unwritten, var(load), initial);
                 cases.push(Some(unwritten));
             }
         }
@@ -79,14 +78,14 @@ impl Transfer<'_, '_> {
         &self,
         state: &AnyDomain,
         summary: Var,
-        class: ClassId,
+        held: Interval,
         load: Value,
     ) -> Reaching {
         let mut renamed = state.clone();
         renamed.assign(var(load), &summary.into());
         renamed.forget(&[summary]);
         let mut both = state.meet(&renamed);
-        self.tighten(&mut both, var(load), self.stored(class))?;
+        self.tighten(&mut both, var(load), held)?;
         Some(both)
     }
 
@@ -113,7 +112,7 @@ impl Transfer<'_, '_> {
                 (Ghost::Prefix(_), _) => state.assign(ghost, &0.into()),
                 (&Ghost::Summary(class), Op::Call(..)) => {
                     state.forget(&[ghost]);
-                    bound(state, ghost, self.stored(class));
+                    self.bound(state, ghost, self.summarised(class));
                 }
                 // The other cells keep what they hold, so the old state stays possible.
                 (Ghost::Summary(_), _) => {

@@ -76,7 +76,7 @@ impl Transfer<'_, '_> {
             self.procedure.known.outcomes[number].rules_out(place)
                 || by_range.get(place) == Some(&true)
                 || self.refutes(state, violation)
-                || self.is_alone
+                || self.procedure.is_textbook
                     && violation.iter().any(|constraint| self.breaks_limits(state, constraint))
         };
         obligation

@@ -10,7 +10,7 @@ use fencepost_ir::{Check, FuncId, Op, Point, SecondaryMap, Value, Wrap};
 
 use super::{Projection, Reaching, join};
 use crate::Step;
-use crate::arithmetic::value;
+use crate::arithmetic::{value, var};
 use crate::memory::Memory;
 use crate::plan::{Action, Plan};
 use crate::procedure::{Meaning, Outcome, Procedure, Shape};
@@ -166,10 +166,15 @@ impl Findings {
 fn news(procedure: &Procedure, point: Point, state: &AnyDomain) -> Vec<Constraint> {
     let is_in_scope =
         |var| value(var).is_some_and(|value| procedure.shape.is_in_scope(value, point));
+    // All that a load adds is what holds of its result.
+    let insts = &procedure.shape.function.blocks[point.block].insts[..point.after];
+    let loaded =
+        insts.last().filter(|inst| matches!(inst.op, Op::Load(_))).map(|inst| var(inst.results[0]));
     let mut constraints = state.constraints();
     constraints.retain(|constraint| {
-        !constraint.negated().is_some_and(|opposite| procedure.excludes(&opposite))
-            && constraint.vars().all(is_in_scope)
+        loaded.is_none_or(|loaded| constraint.vars().any(|var| var == loaded))
     });
+    constraints
+        .retain(|constraint| !procedure.implies(constraint) && constraint.vars().all(is_in_scope));
     constraints
 }

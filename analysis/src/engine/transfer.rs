@@ -6,7 +6,9 @@ use fencepost_domains::{AnyDomain, Constraint, Domain, Interval, LinExpr, Operat
 use fencepost_ir::{Block, Edge, FuncId, Point, SecondaryMap, Terminator, Value, Wrap};
 
 use super::{Contract, Findings, Reaching, join, reaching};
-use crate::arithmetic::{Auxiliary, SCRATCH, at_least, at_most, evaluate, is_huge, var};
+use crate::arithmetic::{
+    Auxiliary, SCRATCH, as_bound, at_least, at_most, evaluate, is_huge, value, var,
+};
 use crate::memory::Memory;
 use crate::plan::Plan;
 use crate::procedure::{Meaning, Procedure};
@@ -19,8 +21,10 @@ pub(crate) struct Transfer<'a, 'm> {
     pub(crate) contracts: &'a SecondaryMap<FuncId, Contract>,
     /// Whether the function runs once, before any other.
     pub(crate) is_first: bool,
-    /// Whether no other domain runs, so that this one must do all it can.
-    pub(crate) is_alone: bool,
+
+    /// Bounds of greater magnitude are kept from the state. A hull turns each into facets that say
+    /// little and cost much, and the prover knows them anyway.
+    pub(crate) widest: u128,
 }
 
 /// Keeps `var` within `range`. An end that may come from a type is passed on only as a limit.
@@ -38,6 +42,23 @@ pub(super) fn bound(state: &mut AnyDomain, var: Var, range: Interval) {
 }
 
 impl Transfer<'_, '_> {
+    pub(super) fn bound(&self, state: &mut AnyDomain, var: Var, range: Interval) {
+        let end = |end: Option<i128>| end.filter(|end| end.unsigned_abs() <= self.widest);
+        bound(state, var, Interval::new(end(range.lo()), end(range.hi())).unwrap_or(Interval::ALL));
+    }
+
+    /// Whether `constraint` is too wide a bound, and not on a variable that a loop counts up to it.
+    fn is_too_wide(&self, constraint: &Constraint) -> bool {
+        let shape = &self.procedure.shape;
+        as_bound(constraint).is_some_and(|(var, range)| {
+            let defined = || value(var).and_then(|atom| shape.definitions.point(atom));
+            range.lo().or(range.hi()).is_some_and(|end| end.unsigned_abs() > self.widest)
+                && defined().is_none_or(|point| {
+                    point.after > 0 || shape.loops.innermost(point.block).is_none()
+                })
+        })
+    }
+
     pub(super) fn bounds(&self, state: &AnyDomain, expr: &LinExpr) -> Option<Interval> {
         let known = self.procedure.bounds(expr);
         if known.as_point().is_some() {
@@ -76,7 +97,7 @@ impl Transfer<'_, '_> {
             Some(term) => state.assign(var, term),
             None => {
                 state.forget(&[var]);
-                bound(state, var, self.procedure.known.range(value));
+                self.bound(state, var, self.procedure.known.range(value));
             }
         }
     }
@@ -86,7 +107,11 @@ impl Transfer<'_, '_> {
         let held = state.bounds(&var.into())?;
         let both = held.intersection(range)?;
         let new = |end: Option<i128>, old: Option<i128>| end.filter(|_| end != old);
-        bound(state, var, Interval::new(new(both.lo(), held.lo()), new(both.hi(), held.hi()))?);
+        self.bound(
+            state,
+            var,
+            Interval::new(new(both.lo(), held.lo()), new(both.hi(), held.hi()))?,
+        );
         (!state.is_bottom()).then_some(())
     }
 
@@ -96,15 +121,18 @@ impl Transfer<'_, '_> {
         constraints: &[Constraint],
     ) -> Option<()> {
         for constraint in constraints.iter().filter(|c| self.plan.tracks_all(c.vars())) {
-            state.assume(constraint);
+            if !self.is_too_wide(constraint) {
+                state.assume(constraint);
+            }
         }
         (!state.is_bottom()).then_some(())
     }
 
     pub(super) fn bound_at_head(&self, state: &mut AnyDomain, head: Block) {
         for &param in &self.plan.blocks[head].params {
-            bound(state, var(param), self.procedure.known.range(param));
+            self.bound(state, var(param), self.procedure.known.range(param));
         }
+        self.plan.blocks[head].known.iter().for_each(|constraint| state.assume(constraint));
         self.bound_summaries(state, &self.plan.blocks[head].live_in);
     }
 
@@ -223,13 +251,14 @@ impl Transfer<'_, '_> {
             return only.checked_mul(-(hi - lo + 1));
         }
         let outside = [at_most(exact?, lo - 1)?, at_least(exact?, hi + 1)?];
-        (self.is_alone && outside.iter().all(|c| self.breaks_limits(state, c))).then_some(0)
+        (self.procedure.is_textbook && outside.iter().all(|c| self.breaks_limits(state, c)))
+            .then_some(0)
     }
 
     fn keep_low_bits(&self, state: &mut AnyDomain, atom: Value, exact: &LinExpr) {
         let ty = self.procedure.shape.function.type_of(atom);
-        let mask =
-            LinExpr::constant((1 << ty.bits()) - 1).filter(|_| self.is_alone && !ty.is_signed());
+        let mask = LinExpr::constant((1 << ty.bits()) - 1)
+            .filter(|_| self.procedure.is_textbook && !ty.is_signed());
         let congruence = state.congruence(exact);
         if let Some(mask) = mask {
             state.apply(var(atom), Operator::And, exact, &mask);

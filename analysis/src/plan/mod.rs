@@ -8,18 +8,23 @@ mod hints;
 mod liveness;
 mod slice;
 
-use fencepost_domains::{Constraint, Var};
-use fencepost_ir::{Block, Builtin, Edge, FuncId, Op, Point, SecondaryMap, Terminator, Value};
+use fencepost_domains::{Constraint, LinExpr, Var};
+use fencepost_ir::{
+    Block, Builtin, Edge, FuncId, Op, Point, SecondaryMap, Terminator, Value, Wrap,
+};
 use smallvec::SmallVec;
 
 pub(crate) use self::ghosts::{Ghost, Ghosts};
 pub(crate) use self::hints::Hints;
-use crate::arithmetic::{values, var};
+use crate::arithmetic::{expression, values, var};
 use crate::memory::Memory;
 use crate::procedure::{Meaning, Procedure};
 
 /// Earlier guards that are assumed again on one edge.
 const MAX_REPEATED: usize = 3;
+
+/// A known relation with a larger number would cost a hull more than it tells.
+const MAX_RECALLED_NUMBER: i128 = 1 << 10;
 
 /// What a run is for.
 #[derive(Clone, Copy)]
@@ -76,6 +81,8 @@ pub(crate) struct BlockPlan {
     /// Those that are live before the terminator, in order.
     pub(crate) live_out: Vec<Var>,
     pub(crate) steps: Vec<Step>,
+    /// For the head of a loop, the relations that are known already, which a widening may drop.
+    pub(crate) known: Vec<Constraint>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -108,7 +115,32 @@ impl Plan {
         let edges =
             procedure.shape.function.blocks.keys().flat_map(|b| procedure.shape.outgoing(b));
         plan.edges = edges.map(|edge| plan.plan_edge(procedure, edge)).collect();
+        if !purpose.is_whole {
+            plan.recall_invariants(procedure);
+        }
         plan
+    }
+
+    fn recall_invariants(&mut self, procedure: &Procedure) {
+        for (Point { block, after }, constraint) in procedure.inferences() {
+            let own = &mut self.blocks[block];
+            let is_param = |variable| own.params.iter().any(|&param| var(param) == variable);
+            let is_small = |e: &LinExpr| {
+                e.terms()
+                    .iter()
+                    .map(|term| term.1)
+                    .chain([e.offset()])
+                    .all(|n| n.abs() <= MAX_RECALLED_NUMBER)
+            };
+            if after == 0
+                && procedure.shape.loops.headed_by(block).is_some()
+                && expression(&constraint).is_some_and(|e| e.terms().len() > 1 && is_small(e))
+                && constraint.vars().any(is_param)
+                && constraint.vars().all(|v| is_param(v) || own.live_in.binary_search(&v).is_ok())
+            {
+                own.known.push(constraint);
+            }
+        }
     }
 
     pub(crate) fn tracks(&self, atom: Value) -> bool {
@@ -186,7 +218,9 @@ impl Plan {
         let is_tested =
             |var: Var| guard.iter().any(|constraint| constraint.vars().any(|v| v == var));
         let is_refined = |&atom: &Value| match procedure.terms.meaning(atom) {
-            Meaning::Sum(sum, _) => sum.vars().next().is_some() && sum.vars().all(is_tested),
+            Meaning::Sum(sum, Wrap::Wraps) => {
+                sum.vars().next().is_some() && sum.vars().all(is_tested)
+            }
             _ => false,
         };
         let is_kept = |&variable: &Var| {
@@ -194,7 +228,8 @@ impl Plan {
                 || target.params.iter().any(|&p| var(p) == variable)
         };
         let is_worth_repeating = |earlier: &&Constraint| {
-            (earlier.vars().nth(1).is_some() || matches!(earlier, Constraint::NonZero(_)))
+            (earlier.vars().nth(1).is_some()
+                || !procedure.is_textbook && matches!(earlier, Constraint::NonZero(_)))
                 && earlier.vars().any(is_tested)
                 && earlier.vars().all(|var| live.binary_search(&var).is_ok())
         };

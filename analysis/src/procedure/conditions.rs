@@ -100,7 +100,7 @@ impl<'p, 'm> Conditions<'p, 'm> {
             (&Meaning::Applied(operator, a, b, _), _) => {
                 self.found.extend(self.residue(atom, operator, a, b, constraint));
             }
-            (Meaning::Passed, _) if procedure.recalls_flags => {
+            (Meaning::Passed, _) if !procedure.is_textbook => {
                 self.recall(atom, constraint);
             }
             _ => {}

@@ -8,14 +8,14 @@ mod shape;
 mod terms;
 
 use fencepost_domains::{Constraint, Interval, LinExpr, Var};
-use fencepost_ir::{Edge, FuncId, Module, Value};
+use fencepost_ir::{Block, Edge, FuncId, Module, Point, Value};
 
 pub(crate) use self::conditions::Conditions;
 pub(crate) use self::knowledge::{Knowledge, Outcome};
 pub(crate) use self::obligations::Obligation;
 pub(crate) use self::shape::Shape;
 pub(crate) use self::terms::{Meaning, Terms};
-use crate::arithmetic::{evaluate, is_excluded, value};
+use crate::arithmetic::{evaluate, is_excluded, substituted, value};
 
 pub(crate) struct Procedure<'m> {
     pub(crate) shape: Shape<'m>,
@@ -25,16 +25,17 @@ pub(crate) struct Procedure<'m> {
     guards: Vec<Vec<Constraint>>,
     /// One for each check, in the order of [`Shape::checks`].
     pub(crate) obligations: Vec<Obligation>,
-    /// Whether a test of a flag brings back the conditions under which the flag was set.
-    recalls_flags: bool,
+    /// Whether to read it as a textbook does, so that a chosen domain gets no help: a variable that
+    /// is assigned a sum stays a variable, and a flag does not bring back how it was set.
+    pub(crate) is_textbook: bool,
 }
 
 impl<'m> Procedure<'m> {
-    pub(crate) fn new(module: &'m Module, id: FuncId, recalls_flags: bool) -> Self {
+    pub(crate) fn new(module: &'m Module, id: FuncId, is_textbook: bool) -> Self {
         let shape = Shape::new(module, id);
         let known = Knowledge::new(&shape);
         let (terms, guards, obligations) = Default::default();
-        Self { shape, known, terms, guards, obligations, recalls_flags }
+        Self { shape, known, terms, guards, obligations, is_textbook }
     }
 
     /// Reads the function again in the light of what is now known.
@@ -42,7 +43,7 @@ impl<'m> Procedure<'m> {
         if !std::mem::take(&mut self.known.is_news) {
             return;
         }
-        self.terms = Terms::new(&self.shape, &self.known);
+        self.terms = Terms::new(&self.shape, &self.known, self.is_textbook);
         self.guards = vec![Vec::new(); self.shape.edge_count()];
         for &from in self.shape.cfg.order() {
             for edge in self.shape.outgoing(from) {
@@ -79,13 +80,27 @@ impl<'m> Procedure<'m> {
         is_excluded(constraint, |expr| self.bounds(expr))
     }
 
+    /// What has been inferred, over the present atoms, where ranges alone do not say it.
+    pub(crate) fn inferences(&self) -> impl Iterator<Item = (Point, Constraint)> + '_ {
+        self.known.inferences.iter().filter_map(|inference| {
+            let current =
+                substituted(&inference.constraint, |atom| Some(self.term(value(atom)?).clone()))?;
+            (!self.implies(&current)).then_some((inference.point, current))
+        })
+    }
+
+    /// Whether known ranges alone make `constraint` true.
+    pub(crate) fn implies(&self, constraint: &Constraint) -> bool {
+        constraint.negated().is_some_and(|opposite| self.excludes(&opposite))
+    }
+
     /// The numbers of the checks that are neither proved nor sure to fail.
     pub(crate) fn open_checks(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.shape.checks.len()).filter(|&number| self.known.outcomes[number].is_open())
     }
 
     /// The edges into `block` that some execution may take.
-    pub(crate) fn live_edges(&self, block: fencepost_ir::Block) -> impl Iterator<Item = Edge> + '_ {
+    pub(crate) fn live_edges(&self, block: Block) -> impl Iterator<Item = Edge> + '_ {
         let incoming = self.shape.cfg.incoming(block).iter().copied();
         incoming.filter(|&edge| !self.known.dead_edges[self.shape.number(edge)])
     }

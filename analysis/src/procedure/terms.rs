@@ -49,7 +49,11 @@ enum Reading {
 }
 
 impl Terms {
-    pub(super) fn new(shape: &Shape, known: &Knowledge) -> Self {
+    pub(super) fn new(shape: &Shape, known: &Knowledge, keeps_variables: bool) -> Self {
+        let tested_and_kept = tested_and_kept(shape);
+        let stays_whole = |value: Value| {
+            tested_and_kept[value] || keeps_variables && shape.function.values[value].name.is_some()
+        };
         let mut terms = Self::default();
         terms.terms.resize(shape.function.values.len());
         for &block in shape.cfg.order() {
@@ -68,7 +72,15 @@ impl Terms {
                     Some((op, place)) => terms.read(shape, known, value, op, place),
                     None => Some(Reading::Atom(Meaning::Passed)),
                 });
-                match reading.unwrap_or_else(|| Reading::Atom(Meaning::Within(Box::new(all)))) {
+                let reading = match reading
+                    .unwrap_or_else(|| Reading::Atom(Meaning::Within(Box::new(all))))
+                {
+                    Reading::Term(sum) if sum.terms().len() > 1 && stays_whole(value) => {
+                        Reading::Atom(Meaning::Sum(Box::new(sum), Wrap::Exact))
+                    }
+                    other => other,
+                };
+                match reading {
                     Reading::Term(term) => terms.terms[value] = term,
                     Reading::Atom(meaning) => {
                         terms.terms[value] = var(value).into();
@@ -176,6 +188,25 @@ impl Terms {
             None => Some(Reading::Atom(Meaning::Applied(operator(op)?, a, b, wrap))),
         }
     }
+}
+
+/// The values that are compared, and also stored or passed to a block. As an atom, the sum in
+/// `if (a + b < least) least = a + b` keeps what the test says of it under any domain.
+fn tested_and_kept(shape: &Shape) -> SecondaryMap<Value, bool> {
+    let original = |value| shape.definitions.original(value);
+    let mut is_tested: SecondaryMap<Value, bool> = SecondaryMap::new();
+    let targets = shape.function.blocks.values().flat_map(|block| block.terminator.targets());
+    let mut kept: Vec<Value> = targets.flat_map(|target| target.args.iter().copied()).collect();
+    for (_, op) in shape.ops() {
+        match *op {
+            Op::Compare(_, a, b) => [a, b].into_iter().for_each(|v| is_tested[original(v)] = true),
+            Op::Store(_, value) => kept.push(value),
+            _ => {}
+        }
+    }
+    let mut both = SecondaryMap::new();
+    kept.into_iter().map(original).for_each(|value| both[value] = is_tested[value]);
+    both
 }
 
 fn sum(expr: LinExpr, wrap: Wrap) -> Reading {

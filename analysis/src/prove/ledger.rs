@@ -5,7 +5,7 @@ use fencepost_ir::{Check, Edge, Op, Point, Value};
 use rustc_hash::FxHashMap;
 
 use super::{Premise, Reach, Source};
-use crate::arithmetic::{SCRATCH, substituted, value, values, var};
+use crate::arithmetic::{SCRATCH, values, var};
 use crate::procedure::{Meaning, Outcome, Procedure};
 
 /// Facts taken from one list for one point, nearest first.
@@ -212,14 +212,8 @@ fn entries(procedure: &Procedure) -> Vec<Entry> {
             }
         }
     }
-    for inference in &known.inferences {
-        let current =
-            substituted(&inference.constraint, |atom| Some(procedure.term(value(atom)?).clone()));
-        let is_news =
-            |c: &Constraint| !c.negated().is_some_and(|opposite| procedure.excludes(&opposite));
-        if let Some(constraint) = current.filter(is_news) {
-            add(inference.point, constraint, Source::Inferred(inference.point), false);
-        }
+    for (point, constraint) in procedure.inferences() {
+        add(point, constraint, Source::Inferred(point), false);
     }
     entries
 }

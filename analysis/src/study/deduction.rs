@@ -86,6 +86,14 @@ impl Study<'_> {
                 procedure.refresh();
                 let found = find(procedure, &Prover::new(procedure, budget.clone()));
                 found.into_iter().for_each(|item| adopt(procedure, item));
+                if std::env::var_os("FPLOG").is_some() {
+                    eprintln!(
+                        "  deduce {}: {} steps, open {}",
+                        procedure.shape.function.name,
+                        budget.spent(),
+                        procedure.open_checks().count()
+                    );
+                } // FPLOG
                 self.settle(id, &budget);
             }
         }

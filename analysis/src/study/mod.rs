@@ -44,7 +44,7 @@ impl<'m> Study<'m> {
         let defined =
             expanded.calls.bottom_up().filter(|&id| expanded.module.functions[id].is_defined());
         let read = |id| {
-            let mut procedure = Procedure::new(&expanded.module, id, options.domain.is_none());
+            let mut procedure = Procedure::new(&expanded.module, id, options.domain.is_some());
             procedure.refresh();
             (id, procedure)
         };

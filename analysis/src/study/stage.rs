@@ -18,6 +18,8 @@ pub(super) struct Stage {
     /// Whether it tracks every atom, or only the slice of the open checks.
     pub(super) is_whole: bool,
     pub(super) follows_memory: bool,
+    /// See [`Transfer::widest`].
+    pub(super) widest: u128,
     /// Whether what it sees at observed points is to be shown.
     pub(super) is_shown: bool,
     pub(super) allowance: Allowance,
@@ -118,7 +120,7 @@ impl Study<'_> {
             is_first: module.entries().eq([id])
                 && module.main.is_some()
                 && self.expanded.calls.callers(id).is_empty(),
-            is_alone: self.options.domain.is_some(),
+            widest: stage.widest,
         };
         let budget = self.budget(stage.allowance, id);
         let hints = Hints::new(procedure, plan);
@@ -127,6 +129,17 @@ impl Study<'_> {
         if stage.iteration.backward {
             backward::run(transfer, &mut findings);
         }
+        if std::env::var_os("FPLOG").is_some() {
+            eprintln!(
+                "{} {}: {} steps, lost {} exhausted {} open {}",
+                stage.name,
+                procedure.shape.function.name,
+                budget.spent(),
+                budget.lost_precision(),
+                budget.is_exhausted(),
+                procedure.open_checks().count()
+            );
+        } // FPLOG
         self.settle(id, &budget);
         findings
     }

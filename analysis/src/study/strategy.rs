@@ -1,13 +1,15 @@
 //! Which domains run, in what order and at what cost.
 
 use fencepost_domains::{
-    AnyDomain, Congruence, Disjunction, Interval, Lifted, Polyhedra, Product, Zone,
+    AnyDomain, Congruence, Disjunction, Interval, KnownBits, Lifted, Operator, Polyhedra, Product,
+    Zone,
 };
 use fencepost_ir::Op;
 
 use super::stage::Stage;
 use super::{Allowance, Study};
 use crate::engine::Iteration;
+use crate::procedure::{Meaning, Procedure};
 use crate::prove::Reach;
 use crate::{Options, ThresholdChoice, induction};
 
@@ -19,6 +21,9 @@ const MODEST: Allowance = Allowance { fixed: 4_000_000, per_instruction: 300 };
 
 /// Runs of one domain, where each can use the sums and stores that the last one bounded.
 const MAX_REPEATS: usize = 3;
+
+/// Enough for the sizes of small tables, and for the values of a byte.
+const WIDEST_IN_POLYHEDRA: u128 = 300;
 
 impl Iteration {
     /// The user's settings, and else these.
@@ -48,6 +53,7 @@ impl Study<'_> {
             iteration: textbook.or_options(self.options),
             is_whole: true,
             follows_memory: false,
+            widest: u128::MAX,
             is_shown: true,
             allowance: GENEROUS,
         };
@@ -92,15 +98,29 @@ impl Study<'_> {
             |domain| AnyDomain::new(Product::new(domain, Lifted::<Congruence>::default()));
         let polyhedra = || AnyDomain::new(Polyhedra::default());
         let cases = AnyDomain::new(Disjunction::powerset(with_congruences(polyhedra())));
-        vec![
+        let bits = AnyDomain::new(Product::new(
+            Lifted::<Interval>::default(),
+            Lifted::<KnownBits>::default(),
+        ));
+        let bits = Stage {
+            is_shown: false,
+            follows_memory: false,
+            ..self.stage("interval*bits", bits, 1, 0)
+        };
+        let mut stages = vec![
             self.stage("zone*congruence", with_congruences(AnyDomain::new(Zone::default())), 1, 0),
-            self.stage("polyhedra", polyhedra(), 1, 0),
+            Stage { widest: WIDEST_IN_POLYHEDRA, ..self.stage("polyhedra", polyhedra(), 1, 0) },
             Stage {
                 is_shown: false,
                 follows_memory: false,
+                widest: WIDEST_IN_POLYHEDRA,
                 ..self.stage("powerset(polyhedra*congruence)", cases, 2, 1)
             },
-        ]
+        ];
+        if self.procedures.values().any(tests_bits) {
+            stages.insert(0, bits);
+        }
+        stages
     }
 
     fn stage(&self, name: &str, domain: AnyDomain, delay: u32, unroll: u32) -> Stage {
@@ -111,6 +131,7 @@ impl Study<'_> {
                 .or_options(self.options),
             is_whole: false,
             follows_memory: true,
+            widest: u128::MAX,
             is_shown: true,
             allowance: MODEST,
         }
@@ -153,4 +174,17 @@ impl Study<'_> {
             induction::infer(procedure);
         }
     }
+}
+
+/// Whether an open check is directly about the result of a bitwise operation.
+fn tests_bits(procedure: &Procedure) -> bool {
+    let open = procedure.open_checks().map(|number| &procedure.obligations[number]);
+    open.filter(|obligation| !obligation.is_limit)
+        .flat_map(|obligation| obligation.atoms(procedure))
+        .any(|atom| {
+            matches!(
+                procedure.terms.meaning(atom),
+                Meaning::Applied(Operator::And | Operator::Or | Operator::Xor, ..)
+            )
+        })
 }
