@@ -55,7 +55,7 @@ impl Readings {
         rng: &mut Rng,
     ) -> String {
         let mut statements = BTreeMap::new();
-        for (index, values) in rng.choose_multiple(self.0.into_iter(), MOST_ASSERTIONS) {
+        for (index, values) in rng.choose_multiple(self.0, MOST_ASSERTIONS) {
             let (reading, comparison) = match rng.u8(..10) {
                 0..3 => (values.last_key_value(), "<"),
                 3..6 => (values.first_key_value(), ">"),
