@@ -7,6 +7,7 @@
 //! counterexample, so `unsat` confirms it.
 
 mod encode;
+mod floats;
 mod operations;
 mod solver;
 mod term;

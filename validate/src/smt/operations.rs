@@ -13,7 +13,9 @@ use super::term::{Term, Theory, all, any, limits, not};
 /// The terms for the values of one function, and the commands that define them.
 pub(super) struct Values<'f> {
     pub(super) theory: Theory,
-    function: &'f Function,
+    pub(super) function: &'f Function,
+    /// The name of each float, over bit-vectors.
+    pub(super) floats: SecondaryMap<Value, String>,
     terms: SecondaryMap<Value, Option<Term>>,
     /// What each integer would be if its operation did not wrap.
     unwrapped: SecondaryMap<Value, Option<Term>>,
@@ -27,8 +29,18 @@ pub(super) struct Values<'f> {
 
 impl<'f> Values<'f> {
     pub(super) fn new(function: &'f Function, theory: Theory) -> Self {
-        let (terms, unwrapped, definitions, known) = Default::default();
-        Self { theory, function, terms, unwrapped, definitions, known, is_exact: true, names: 0 }
+        let (floats, terms, unwrapped, definitions, known) = Default::default();
+        Self {
+            theory,
+            function,
+            floats,
+            terms,
+            unwrapped,
+            definitions,
+            known,
+            is_exact: true,
+            names: 0,
+        }
     }
 
     /// The term for an integer or a `ptr`.
@@ -51,7 +63,11 @@ impl<'f> Values<'f> {
     /// Lets `value` be anything of its type.
     pub(super) fn declare(&mut self, value: Value) {
         let ty = self.function.type_of(value);
-        self.terms[value] = (!ty.is_float()).then(|| self.unknown(ty));
+        if ty.is_float() {
+            self.define_float(value, None)
+        } else {
+            self.terms[value] = Some(self.unknown(ty))
+        }
     }
 
     fn unknown(&mut self, ty: Type) -> Term {
@@ -64,6 +80,11 @@ impl<'f> Values<'f> {
 
     /// Defines the results of `inst`, and notes what it promises.
     pub(super) fn define(&mut self, inst: &Inst) {
+        if let [result] = inst.results[..]
+            && self.function.type_of(result).is_float()
+        {
+            return self.define_float(result, Some(&inst.op));
+        }
         if let [result] = inst.results[..]
             && let Some(term) = self.expression(&inst.op, result)
         {
@@ -88,7 +109,6 @@ impl<'f> Values<'f> {
         let (theory, ty) = (self.theory, self.function.type_of(result));
         let is_float = |value: Value| self.function.type_of(value).is_float();
         Some(match *op {
-            _ if ty.is_float() => return None,
             Op::Int(value) => theory.constant(value),
             Op::Null => theory.constant(0),
             Op::Uninit if ty == Type::Ptr => theory.constant(0),
@@ -107,7 +127,8 @@ impl<'f> Values<'f> {
             Op::Compare(comparison, a, b) if !is_float(a) => {
                 theory.truth(&compare(theory, comparison, &self.term(a), &self.term(b)))
             }
-            Op::Convert(wrap, a) if !is_float(a) => {
+            Op::Convert(_, a) if is_float(a) => self.truncated(a, ty)?,
+            Op::Convert(wrap, a) => {
                 let ((least, greatest), from) = (limits(ty), limits(self.function.type_of(a)));
                 let always_fits = least <= from.0 && from.1 <= greatest;
                 self.fitted(self.term(a), if always_fits { Wrap::Exact } else { wrap }, result)
@@ -225,7 +246,7 @@ impl<'f> Values<'f> {
         all(self.unwrapped[value].iter().map(|exact| self.theory.fits(exact, ty)))
     }
 
-    /// The condition of `check`, unless it is about a float. Notes what the check promises.
+    /// The condition of `check`, if the theory can say it. Notes what the check promises.
     pub(super) fn condition(&mut self, check: Check) -> Option<String> {
         let (theory, zero) = (self.theory, self.theory.constant(0));
         let is_natural = |it: &Self, value| theory.at_most(&zero, &it.term(value));
@@ -253,6 +274,7 @@ impl<'f> Values<'f> {
                 theory.within(&self.term(amount), (0, i128::from(width) - 1))
             }
             Check::Holds(value) => self.is_true(value),
+            Check::Converts(float, ty) => self.converts(float, ty)?,
             _ => return None,
         })
     }

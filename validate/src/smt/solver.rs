@@ -70,7 +70,7 @@ impl Session {
         // The incremental solver is quick on easy goals, and the tactics get further on hard ones.
         let checks: &[&str] = match encoding.theory {
             Theory::Integers => &["(check-sat)", "(check-sat-using (then simplify solve-eqs smt))"],
-            Theory::BitVectors => &["(check-sat-using qfbv)"],
+            Theory::BitVectors => &["(check-sat-using (then simplify fpa2bv qfbv))"],
         };
         self.send(&format!("(reset)\n{}", encoding.definitions))?;
         for check in checks {
