@@ -54,7 +54,7 @@ pub(super) struct Validate {
     #[arg(long, help_heading = "Solver")]
     smt: bool,
 
-    /// How much work Z3 may do in each attempt at a condition
+    /// How much work Z3 may do in its longest attempt at a condition
     #[arg(long, value_name = "N", default_value_t = Solver::default().limit)]
     #[arg(requires = "smt", help_heading = "Solver")]
     smt_limit: u32,

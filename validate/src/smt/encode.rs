@@ -17,7 +17,6 @@ use super::term::{Theory, all, any, not};
 /// A function in one theory. Its goals are in the same order in each.
 #[derive(Debug)]
 pub(super) struct Encoding {
-    pub(super) theory: Theory,
     /// Commands that define the names that the goals use.
     pub(super) definitions: String,
     pub(super) goals: Vec<Goal>,
@@ -74,7 +73,7 @@ pub(super) fn function(
         cfg.incoming(cycle.head).iter().for_each(|&edge| encoder.induction(edge));
     }
     let Values { definitions, is_exact, .. } = encoder.values;
-    Encoding { theory, definitions, goals: encoder.goals, is_exact }
+    Encoding { definitions, goals: encoder.goals, is_exact }
 }
 
 struct Encoder<'a> {

@@ -20,8 +20,8 @@ use fencepost_ir::{CallGraph, FuncId, Point, SecondaryMap, SiteId};
 use crate::describe::{self, Describer};
 use crate::{Error, audit};
 use encode::Encoding;
-use solver::Answer;
 pub use solver::Solver;
+use solver::{Answer, METHODS};
 use term::Theory;
 
 /// The conditions for one analysis.
@@ -122,13 +122,13 @@ impl<'a> Conditions<'a> {
         let mut opinion = Opinion::default();
         for (id, integers) in &self.encodings {
             let mut answers = vec![Answer::Unknown; integers.goals.len()];
-            session.settle(integers, &mut answers, &mut progress)?;
-            if answers.contains(&Answer::Unknown) {
-                session.settle(
-                    &self.encode(*id, Theory::BitVectors),
-                    &mut answers,
-                    &mut progress,
-                )?;
+            for method in &METHODS {
+                if answers.contains(&Answer::Unknown) {
+                    let other = (method.theory != Theory::Integers)
+                        .then(|| self.encode(*id, method.theory));
+                    let encoding = other.as_ref().unwrap_or(integers);
+                    session.settle(method, encoding, &mut answers, &mut progress)?;
+                }
             }
             let describer = Describer::new(&self.evidence.module, *id);
             for (goal, answer) in integers.goals.iter().zip(answers) {

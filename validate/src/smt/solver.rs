@@ -8,9 +8,43 @@ use super::encode::Encoding;
 use super::term::Theory;
 use crate::Error;
 
-/// Z3 counts about this many units of work in a millisecond. A few of its procedures do not
-/// count, so a much longer time is a limit too.
-const WORK_PER_MILLISECOND: u64 = 200;
+/// A few of Z3's procedures hardly count their work, so time is a limit too: a millisecond for
+/// this many units of [`Solver::limit`], which is far longer than the others take.
+const WORK_PER_MILLISECOND: u32 = 400;
+
+/// One way of asking.
+pub(super) struct Method {
+    pub(super) theory: Theory,
+    options: &'static str,
+    check: &'static str,
+    /// It may do one part in this many of [`Solver::limit`].
+    share: u32,
+}
+
+/// What is tried on a condition, in order, until something settles it.
+pub(super) const METHODS: [Method; 3] = [
+    // Incremental simplex, which settles nearly all at once.
+    Method {
+        theory: Theory::Integers,
+        options: "(set-option :smt.arith.solver 2)",
+        check: "(check-sat)",
+        share: 10,
+    },
+    // The newer arithmetic, for products of variables.
+    Method {
+        theory: Theory::Integers,
+        options: "(set-option :smt.arith.solver 6)",
+        check: "(check-sat-using (then simplify solve-eqs smt))",
+        share: 100,
+    },
+    // Bit-blasting, for masks, hashes and floats.
+    Method {
+        theory: Theory::BitVectors,
+        options: "",
+        check: "(check-sat-using (then simplify fpa2bv qfbv))",
+        share: 1,
+    },
+];
 
 /// Which solver to ask, and how hard it should try.
 #[derive(Clone, Debug)]
@@ -18,7 +52,7 @@ const WORK_PER_MILLISECOND: u64 = 200;
 pub struct Solver {
     /// The Z3 executable. The default is `z3` on `PATH`.
     pub program: PathBuf,
-    /// Z3's `rlimit` for each attempt at a condition, which counts work and not time.
+    /// Z3's `rlimit` for the longest attempt at a condition, which counts work and not time.
     pub limit: u32,
 }
 
@@ -63,38 +97,31 @@ impl Session {
     /// Asks about each goal whose answer is unknown, and calls `progress` for each that it settles.
     pub(super) fn settle(
         &mut self,
+        method: &Method,
         encoding: &Encoding,
         answers: &mut [Answer],
         progress: &mut impl FnMut(),
     ) -> Result<(), Error> {
-        // The incremental solver is quick on easy goals, and the tactics get further on hard ones.
-        let checks: &[&str] = match encoding.theory {
-            Theory::Integers => &["(check-sat)", "(check-sat-using (then simplify solve-eqs smt))"],
-            Theory::BitVectors => &["(check-sat-using (then simplify fpa2bv qfbv))"],
-        };
-        self.send(&format!("(reset)\n{}", encoding.definitions))?;
-        for check in checks {
-            let check = self.limited(check);
-            let goals = encoding.goals.iter().zip(&mut *answers);
-            for (goal, answer) in goals.filter(|(_, answer)| **answer == Answer::Unknown) {
-                self.send(&goal.query(&check))?;
-                *answer = match self.reply()? {
-                    Answer::Counterexample if !(encoding.is_exact && goal.is_exact) => continue,
-                    Answer::Unknown => continue,
-                    settled => settled,
-                };
-                progress();
-            }
+        self.send(&format!("(reset){}\n{}", method.options, encoding.definitions))?;
+        let check = self.limited(method);
+        let goals = encoding.goals.iter().zip(answers);
+        for (goal, answer) in goals.filter(|(_, answer)| **answer == Answer::Unknown) {
+            self.send(&goal.query(&check))?;
+            *answer = match self.reply()? {
+                Answer::Counterexample if !(encoding.is_exact && goal.is_exact) => continue,
+                Answer::Unknown => continue,
+                settled => settled,
+            };
+            progress();
         }
         Ok(())
     }
 
-    /// `check` under the limits, which would otherwise cut other commands short too.
-    fn limited(&self, check: &str) -> String {
+    /// The check of `method` under the limits, which would otherwise cut other commands short too.
+    fn limited(&self, method: &Method) -> String {
         let set = |work, time| format!("(set-option :rlimit {work})(set-option :timeout {time})");
-        let work = u64::from(self.limit.max(1));
-        [set(work, work / WORK_PER_MILLISECOND + 1000), check.into(), set(0, u32::MAX.into())]
-            .join("\n")
+        let limits = set((self.limit / method.share).max(1), self.limit / WORK_PER_MILLISECOND + 1);
+        [&limits, method.check, &set(0, u32::MAX)].join("\n")
     }
 
     fn send(&mut self, commands: &str) -> Result<(), Error> {
