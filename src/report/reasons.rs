@@ -113,13 +113,10 @@ impl Check {
     pub(super) fn remarks(&self) -> Vec<Remark> {
         let mut remarks = self.reason.remarks();
         if let Some(input) = &self.input {
-            let words: Vec<&str> = input.split_whitespace().collect();
-            let is_plain = words.join("\n") == input.trim_end().replace(' ', "\n");
-            remarks.push(match words[..] {
-                [] if input.is_empty() => Remark::new("fails on", "empty input"),
-                [_, ..] if is_plain => {
-                    Remark::new("fails on", format!("input {}", words.join(" ")))
-                }
+            let is_plain = input.trim() == input && !input.contains(|c: char| c.is_control());
+            remarks.push(match input.as_str() {
+                "" => Remark::new("fails on", "empty input"),
+                _ if is_plain => Remark::new("fails on", format!("input {input}")),
                 _ => Remark::new("fails on", format!("input {input:?}")),
             });
         } else if let Some(enough) =

@@ -28,7 +28,7 @@ function adviceRows(item) {
   const enough = item.contexts.find((context) => context.would_suffice)?.would_suffice;
   const hasInput = item.input !== undefined;
   return [
-    hasInput && row("fails on", item.input ? html("span", {}, "input ", code(item.input.trimEnd())) : "empty input"),
+    hasInput && row("fails on", item.input ? html("span", {}, "input ", code(/^\s|\s$|[\0-\x1f]/.test(item.input) ? JSON.stringify(item.input) : item.input)) : "empty input"),
     !hasInput && item.status === "fails" && row("fails", "whenever it is reached"),
     !hasInput && enough && row("proved if", code(enough)),
     item.hoisted && row("skipped if", [code(item.hoisted), muted("tested before the loop")]),

@@ -19,7 +19,8 @@ function inFlowOrder(nodes) {
 }
 
 function nodeOf(block, index) {
-  const title = shortened(block.condition ?? (block.edges.length ? "" : block.ssa.trimEnd().split("\n").at(-1).trim().split(" ")[0]), GRAPH.longestLabel);
+  const [terminator] = block.ssa.trimEnd().split("\n").at(-1).trim().split(" ");
+  const title = shortened(block.condition ?? (terminator === "jump" ? "" : terminator), GRAPH.longestLabel);
   const counts = [block.removed_checks > 0 && `${SIGNS.proved}${block.removed_checks}`, block.kept_checks > 0 && `${SIGNS.unknown}${block.kept_checks}`];
   const caption = [`block${index}`, block.place && `line ${block.place[1]}`, ...counts].filter(Boolean).join(" · ");
   const width = Math.max(title.length * GRAPH.character, caption.length * GRAPH.character * 0.85) + 20;
@@ -141,6 +142,8 @@ function drawGraph({ blocks }, goTo) {
   }
   const { edges, width, height } = layOut(nodes);
   const removed = edges.filter((edge) => edge.removed && edge.from.isLive).length;
-  show(byId("graph"), svg("svg", { width, height }, edges.map(drawEdge), nodes.map((node) => drawNode(node, goTo))));
+  // A wide graph shrinks a little before it scrolls.
+  const style = `width: clamp(${0.75 * width}px, 100%, ${width}px)`;
+  show(byId("graph"), svg("svg", { viewBox: `0 0 ${width} ${height}`, style }, edges.map(drawEdge), nodes.map((node) => drawNode(node, goTo))));
   show(byId("graph-summary"), `${counted(blocks.length, "block")} before optimising, ${counted(removed, "edge")} removed (dashed). ${SIGNS.proved} counts removed checks, and ${SIGNS.unknown} kept ones.`);
 }
