@@ -9,8 +9,8 @@ pub(crate) enum Number {
     Integer { value: i128, ty: Type, longs: u8 },
     /// An `F32`, already rounded, or an `F64`.
     Float { value: f64, ty: Type },
-    /// A float with the suffix `l`.
-    LongDouble,
+    /// A float with the suffix `l`, rounded to an `F64`.
+    LongDouble(f64),
 }
 
 /// The value of a `Number` token.
@@ -57,7 +57,7 @@ fn float(text: &str, radix: u32) -> Option<Number> {
         (10, _) => digits.parse().ok()?,
         _ => return None,
     };
-    Some(if text.ends_with('l') { Number::LongDouble } else { Number::Float { value, ty } })
+    Some(if text.ends_with('l') { Number::LongDouble(value) } else { Number::Float { value, ty } })
 }
 
 /// Rounds once, to the nearest value of `ty` and to even on a tie.

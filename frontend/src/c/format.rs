@@ -1,5 +1,6 @@
 //! Splits the literal formats of `printf` and `scanf` into their parts. An error is a message.
 
+use super::feature::Feature;
 use super::types::{Int, Type};
 
 /// A part of a format.
@@ -96,7 +97,7 @@ fn split<Conversion>(
     percent: &[u8],
     conversion: impl Fn(&mut &[u8]) -> Result<Conversion, String>,
 ) -> Result<Vec<Part<Conversion>>, String> {
-    let rest = &mut take_while(&mut format, |byte| byte != 0);
+    let rest = &mut format;
     let mut parts = Vec::new();
     while !rest.is_empty() {
         let text = if !eat(rest, b'%') {
@@ -134,7 +135,7 @@ fn number_type(size: &[u8], letter: char, float: Type) -> Result<Type, String> {
         b"ll" if is_integer => integer(Int::LongLong, Int::UnsignedLongLong),
         b"" if is_float => float,
         b"l" if is_float => Type::DOUBLE,
-        b"L" if is_float => return Err(super::feature::Feature::LongDouble.to_string()),
+        b"L" if is_float => return Err(Feature::LongDouble.to_string()),
         _ => {
             return Err(format!(
                 "the conversion `%{}{letter}` is not supported",

@@ -321,9 +321,8 @@ pub(super) fn left_out(name: &str) -> Option<Feature> {
     let name = name.strip_prefix("__builtin_").unwrap_or(name);
     match name {
         "qsort" | "bsearch" => Some(Feature::FunctionPointers),
-        "va_start" | "va_end" | "va_copy" | "vprintf" | "vfprintf" | "vsprintf" | "vsnprintf" => {
-            Some(Feature::Varargs)
-        }
+        "va_start" | "va_arg" | "va_end" | "va_copy" | "vprintf" | "vfprintf" | "vsprintf"
+        | "vsnprintf" => Some(Feature::Varargs),
         _ if ["pthread_", "thrd_", "mtx_"].iter().any(|&family| name.starts_with(family)) => {
             Some(Feature::Threads)
         }

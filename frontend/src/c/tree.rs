@@ -258,6 +258,11 @@ impl Program {
         }
     }
 
+    /// That [literal](Program::text) as a string, which ends at its first zero.
+    pub(super) fn string(&self, expr: ExprId) -> Option<&[u8]> {
+        self.text(expr)?.split(|&byte| byte == 0).next()
+    }
+
     /// The variable `x`, if `expr` is `&x`.
     pub(super) fn addressed_local(&self, expr: ExprId) -> Option<LocalId> {
         let ExprKind::AddressOf(inner) = self[expr].kind else { return None };

@@ -129,6 +129,20 @@ impl Types {
         if let Kind::Record(id) = ty.kind { self.records[id].body.as_ref() } else { None }
     }
 
+    /// The member `name` of a record, with the place of the field that is it or anonymously holds it.
+    pub(super) fn member(&self, record: Type, name: Symbol) -> Option<(usize, Field)> {
+        let body = self.body(record)?;
+        if let Some(&index) = body.named.get(&name) {
+            return Some((index, body.fields[index]));
+        }
+        let mut anonymous =
+            body.fields.iter().enumerate().filter(|(_, field)| field.name.is_none());
+        anonymous.find_map(|(index, outer)| {
+            let (_, inner) = with_stack(|| self.member(outer.ty, name))?;
+            Some((index, Field { offset: outer.offset + inner.offset, ..inner }))
+        })
+    }
+
     /// The extents of an array, from the outermost. Another type has none.
     pub(super) fn extents(&self, mut ty: Type) -> impl Iterator<Item = Extent> + '_ {
         std::iter::from_fn(move || {
@@ -268,7 +282,7 @@ impl Types {
     pub(super) fn lay_out(&self, members: &[Member], is_union: bool) -> RecordBody {
         let mut body = RecordBody {
             fields: Vec::new(),
-            members: FxHashMap::default(),
+            named: FxHashMap::default(),
             size: 0,
             align: 1,
             has_const_member: members.iter().any(|member| self.is_read_only(member.ty)),
@@ -284,18 +298,11 @@ impl Types {
             end_bit = end_bit.max(start + width);
             body.align = body.align.max(self.align(ty));
             body.unsupported = body.unsupported.or_else(|| self.unsupported_member(ty, bits));
-            let field = Field { name, ty, offset: saturated(start / 8), index: body.fields.len() };
-            match (name, self.body(ty)) {
-                (Some(name), _) => body.members.extend([(name, field)]),
-                (None, Some(inner)) => {
-                    body.members.extend(inner.members.iter().map(|(&name, at)| {
-                        let offset = field.offset.saturating_add(at.offset);
-                        (name, Field { offset, index: field.index, ..*at })
-                    }))
-                }
-                (None, None) => continue,
+            // An unnamed bit-field is only padding.
+            if name.is_some() || bits.is_none() {
+                body.named.extend(name.map(|name| (name, body.fields.len())));
+                body.fields.push(Field { name, ty, offset: saturated(start / 8) });
             }
-            body.fields.push(field);
         }
         body.size = saturated(end_bit.div_ceil(8).next_multiple_of(body.align.into()));
         body

@@ -5,6 +5,7 @@
 
 use cranelift_entity::entity_impl;
 use fencepost_ir as ir;
+use rustc_hash::FxHashMap;
 
 use super::feature::Feature;
 use super::tree::LocalId;
@@ -119,8 +120,8 @@ pub(super) struct Record {
 #[derive(Clone, Debug)]
 pub(super) struct RecordBody {
     pub(super) fields: Vec<Field>,
-    /// The members by name, with those of anonymous members.
-    pub(super) members: rustc_hash::FxHashMap<Symbol, Field>,
+    /// Each named field, by its place among them.
+    pub(super) named: FxHashMap<Symbol, usize>,
     pub(super) size: u64,
     pub(super) align: u64,
     pub(super) has_const_member: bool,
@@ -132,8 +133,6 @@ pub(super) struct Field {
     pub(super) name: Option<Symbol>,
     pub(super) ty: Type,
     pub(super) offset: u64,
-    /// The place, among the record's fields, of this one or the anonymous one that holds it.
-    pub(super) index: usize,
 }
 
 impl Int {
@@ -203,6 +202,7 @@ impl Type {
     pub(super) const SIZE: Self = Self::int(Int::UnsignedLong);
     pub(super) const FLOAT: Self = Self::new(Kind::Float);
     pub(super) const DOUBLE: Self = Self::new(Kind::Double);
+    pub(super) const LONG_DOUBLE: Self = Self::new(Kind::Foreign(Foreign::LongDouble));
     pub(super) const VOID_POINTER: Self = Self::new(Kind::Pointer(TypeId(0)));
     pub(super) const STRING: Self = Self::new(Kind::Pointer(TypeId(1)));
     /// What must be interned first, for the two pointer types above.

@@ -16,6 +16,7 @@ int main(void) {
     count = printf("[%5d|%-5d|%05d|%+d|%#x|%#o|%hhu|%lld|%%]\n", a, a, a, a, hex, hex, 257, -1LL);
     printf("[%*d|%.*f|%8.2e|%G|%3c]\n", -4, count, 1, 2.25, 1234.5, 1e-10, 'c');
     printf("[%6s|%-6s|%.2s|%*.*s|%.s]\n", word, word, word, -5, -1, word, word);
+    for (int i = 0; i < 2; i++) printf(i ? ", %d %s\n" : "%x", i + 10, word);
     fputs("out", stdout), putc('!', stdout), fflush(stdout), fprintf(stderr, "%d\n", a);
     return putchar('\n') != '\n';
 }

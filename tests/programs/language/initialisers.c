@@ -18,6 +18,7 @@ struct point { char tag; int xy[2]; struct { short low, high; }; };
 
 OBJECTS(static)
 static int *middle = &grid[1][0] + 1, *member = points[2].xy;
+static const int twice = 2, four = twice * twice;
 static const char *text = "literal" + 3;
 static struct point origin = (struct point){.xy = {5, 6}};
 
@@ -26,7 +27,7 @@ static struct point origin = (struct point){.xy = {5, 6}};
 
 int main(void) {
     SHOW()
-    printf("%d %d %s %d\n", middle[-1], member[1], text, origin.xy[1]);
+    printf("%d %d %s %d\n", middle[-1], member[1], text, origin.xy[1] + four);
     for (int turn = 0; turn < 2; turn++) {
         OBJECTS(auto)
         SHOW()

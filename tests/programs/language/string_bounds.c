@@ -21,6 +21,7 @@ int main(void) {
     char unended[4] = "1234", small[4] = "ab", large[8] = "", *null = NULL;
     int which, number[1];
     if (scanf("%d", &which) != 1) return 1;
+    strcpy(large, "seven!!"); //~ proved bounds
     switch (which) {
     case 0: return strlen(unended); //~ kept bounds
     case 1: return printf("%s", unended); //~ kept bounds

@@ -2,8 +2,8 @@
 
 int main(int argc, char **argv) {
     long wide;
-    printf("%d\n", 1.5); //~ error the format expects `int`, but this is `double`
-    printf("%s\n", 1); //~ error expected `char *`
+    printf("%d\n", 1.5); //~ error this is `double`, but is printed as `int`
+    printf("%s\n", 1); //~ error printed as `char *`
     printf("%d %d\n", 1); //~ error needs more arguments
     printf("%n", &argc); //~ error `%n` is not supported
     printf(argv[0]); //~ error not a string literal

@@ -5,6 +5,8 @@ int early = conflicting + 1; //~ error must be a constant
 int crowded[2] = {1, 2, 3}; //~ error more values
 
 int pair(int a, int b);
+int caller(void) { return late(); }
+static int late(void) { return 0; } //~ error declared before it is called
 
 int main(void) {
     const int fixed = 1;

@@ -1,14 +1,21 @@
 //! Calls, of declared functions and of undeclared ones.
 
-use super::{Checked, Checker, Linked, Name};
+use super::{Checked, Checker, Infix, Linked, Name};
 use crate::c::constant::Constant;
 use crate::c::feature::Feature;
 use crate::c::library::{self, Function, Read};
 use crate::c::tree::{ExprId, ExprKind};
 use crate::c::types::{Arity, Kind, Signature, Type};
 use crate::source::Span;
+use crate::token::Symbol;
 
 impl Checker<'_> {
+    /// Why the undeclared `name` cannot be called, if it is a standard function that is left out.
+    pub(in crate::c) fn left_out(&self, name: Name) -> Option<Feature> {
+        library::left_out(&self.names[name.symbol])
+            .filter(|_| !self.unit.own_functions.contains(&name.symbol))
+    }
+
     /// `name(args)`, where `name` is not declared.
     pub(in crate::c) fn implicit_call(
         &mut self,
@@ -22,9 +29,7 @@ impl Checker<'_> {
         let spelling = &self.names[name.symbol];
         let is_own = self.unit.own_functions.contains(&name.symbol);
         let entry = library::find(spelling).filter(|_| !is_own);
-        if let (None, false, Some(feature)) = (&entry, is_own, library::left_out(spelling)) {
-            return Err(self.unsupported(feature, span));
-        }
+        self.unit.implicit.entry(name.symbol).or_insert(name.span);
         let result = entry.map_or(Type::INT, |entry| entry.result);
         let signature = Signature { result, params: Vec::new(), arity: Arity::Unspecified };
         let ty = self.program.types.function(signature);
@@ -56,7 +61,7 @@ impl Checker<'_> {
         if self.program[hint].constant.is_some() {
             return Ok(value);
         }
-        self.infix(super::Infix::Comma, hint, value, span)
+        self.infix(Infix::Comma, hint, value, span)
     }
 
     /// `callee(args)`
@@ -107,7 +112,7 @@ impl Checker<'_> {
     }
 
     /// Notes each `&x` that goes to `scanf`, so that it need not put `x` in memory.
-    fn note_scanned(&mut self, callee: crate::token::Symbol, args: &[ExprId]) {
+    fn note_scanned(&mut self, callee: Symbol, args: &[ExprId]) {
         let name = &self.names[callee];
         let function = name.ends_with("scanf").then(|| library::find(name)).flatten();
         if let Some(Function::Read(Read::Formatted { has_stream })) =

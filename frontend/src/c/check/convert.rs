@@ -137,6 +137,12 @@ impl Checker<'_> {
 
     /// `(to) expr`
     pub(in crate::c) fn cast(&mut self, expr: ExprId, to: Type, span: Span) -> Checked {
+        // gcc's headers write the limits of `double` as casts of `long double` literals.
+        if let (&ExprKind::Literal(number), Type::LONG_DOUBLE, Kind::Double) =
+            (&self.program[expr].kind, self.type_of(expr), to.kind)
+        {
+            return Ok(self.expr(ExprKind::Literal(number), Type::DOUBLE, span));
+        }
         let value = self.value(expr)?;
         let from = self.type_of(value);
         let is_allowed = match to.kind {

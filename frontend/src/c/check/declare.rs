@@ -2,6 +2,7 @@
 
 use super::{Binding, Checker, Entity, Linked, Name};
 use crate::c::constant::{self, NotStatic};
+use crate::c::library;
 use crate::c::tree::{
     Contents, Definition, ExprId, ExprKind, Initializer, Object, ObjectId, Param, Program, Routine,
     RoutineId, StmtKind,
@@ -95,6 +96,13 @@ impl Checker<'_> {
                 Binding { ty: self.program.types.composite(earlier.ty, ty), ..earlier }
             }
             None if is_static => {
+                if let Some(&call) = self.unit.implicit.get(&name.symbol) {
+                    self.clash(
+                        name,
+                        "is `static`, so it must be declared before it is called",
+                        call,
+                    );
+                }
                 Binding { entity: self.fresh(name, ty, false), ty, span: name.span }
             }
             None => Binding { entity: self.external(name, ty), ty, span: name.span },
@@ -295,7 +303,14 @@ impl Checker<'_> {
         definition: Definition,
         is_inline: bool,
     ) {
-        let Declaration { name, ty, .. } = declaration;
+        let Declaration { name, ty, storage, .. } = declaration;
+        // A preprocessed system header may offer a body for the library's own function.
+        if is_inline
+            && storage == Some(Storage::Extern)
+            && library::find(&self.names[name.symbol]).is_some()
+        {
+            return;
+        }
         let is_from_here = !self.unit.defined.insert(id);
         let may_repeat = self.inline_routines.contains(&id) || is_inline;
         if self.program[id].definition.is_some() && (is_from_here || !may_repeat) {

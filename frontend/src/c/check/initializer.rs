@@ -171,14 +171,9 @@ impl Checker<'_> {
     pub(in crate::c) fn designate_member(&mut self, cursor: &mut Cursor, name: Name) {
         loop {
             let ty = cursor.innermost();
-            let Some(field) = self.field(ty, name) else { return cursor.abandon() };
-            cursor.seek(field.index as u64);
-            if self
-                .program
-                .types
-                .body(ty)
-                .is_some_and(|body| body.fields[field.index].name.is_some())
-            {
+            let Some((index, _)) = self.field(ty, name) else { return cursor.abandon() };
+            cursor.seek(index as u64);
+            if self.program.types.body(ty).is_some_and(|body| body.fields[index].name.is_some()) {
                 return;
             }
             self.descend(cursor, name.span);

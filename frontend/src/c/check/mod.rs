@@ -89,6 +89,8 @@ struct Unit {
     own_functions: FxHashSet<Symbol>,
     /// Names that may be undeclared only because of an error that is already reported.
     excused: FxHashSet<Symbol>,
+    /// Where it first calls each function that it had not declared.
+    implicit: FxHashMap<Symbol, Span>,
     /// The objects that it defines without an initialiser.
     tentative: Vec<ObjectId>,
     defined: FxHashSet<RoutineId>,
@@ -126,6 +128,17 @@ impl<'a> Checker<'a> {
 
     pub(super) fn begin_unit(&mut self, own_functions: FxHashSet<Symbol>) {
         self.unit = Unit { number: self.unit.number + 1, own_functions, ..Unit::default() };
+        // gcc has these built in, where the headers of other compilers define them.
+        for (spelling, ty) in [
+            ("_Float32", Type::FLOAT),
+            ("_Float32x", Type::DOUBLE),
+            ("_Float64", Type::DOUBLE),
+            ("_Float64x", Type::LONG_DOUBLE),
+            ("_Float128", Type::LONG_DOUBLE),
+        ] {
+            let symbol = self.names.intern(spelling);
+            self.bind(Name { symbol, span: Span::default() }, Entity::Typedef, ty);
+        }
     }
 
     pub(super) fn push_scope(&mut self, scope: Scope) {

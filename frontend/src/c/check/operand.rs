@@ -118,8 +118,8 @@ impl Checker<'_> {
     pub(in crate::c) fn member(&mut self, record: ExprId, name: Name, span: Span) -> Checked {
         self.typed(record)?;
         let whole = self.type_of(record);
-        match self.field(whole, name).filter(|field| !field.ty.is_error()) {
-            Some(Field { ty, offset, .. }) => {
+        match self.field(whole, name).filter(|(_, field)| !field.ty.is_error()) {
+            Some((_, Field { ty, offset, .. })) => {
                 let ty = self.program.types.qualified(ty, whole.qualifiers);
                 Ok(self.expr(ExprKind::Member(record, offset), ty, span))
             }
@@ -134,9 +134,9 @@ impl Checker<'_> {
     }
 
     /// The member `name` of a `record`. If there is none, that is reported.
-    pub(in crate::c) fn field(&mut self, record: Type, name: Name) -> Option<Field> {
+    pub(in crate::c) fn field(&mut self, record: Type, name: Name) -> Option<(usize, Field)> {
         let body = self.program.types.body(record);
-        let field = body.and_then(|body| body.members.get(&name.symbol)).copied();
+        let field = self.program.types.member(record, name.symbol);
         if field.is_none() && !record.is_error() && !self.unit.excused.contains(&name.symbol) {
             let advice = match record.kind {
                 Kind::Record(_) if body.is_none() => ": it is incomplete",

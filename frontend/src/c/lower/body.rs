@@ -1,6 +1,8 @@
 //! The state of lowering one function, with its start and its end.
 
-use fencepost_ir::{Block, Builder, CheckKind, Function, Position, Terminator, Value};
+use fencepost_ir::{
+    Block, Builder, CheckKind, Function, Position, SecondaryMap, Terminator, Value, Variable,
+};
 use rustc_hash::FxHashMap;
 
 use super::expression::Operand;
@@ -35,6 +37,10 @@ pub(super) struct Body<'a> {
     pub(super) passed_labels: FxHashMap<LabelId, Span>,
     /// The values that are known to be these integers, which spares address arithmetic.
     pub(super) integers: FxHashMap<Value, i128>,
+    /// The last read of each variable that has not been written since.
+    pub(super) last_reads: SecondaryMap<Variable, Option<Value>>,
+    /// The length of the string literal that each of these bases is.
+    pub(super) literal_lengths: FxHashMap<Value, usize>,
     /// The newest load. If a variable takes it, the variable's name is the better one.
     pub(super) last_load: Option<Value>,
     /// Whether checks are assumptions, as where a library's arguments are made.
@@ -77,6 +83,8 @@ impl<'a> Body<'a> {
             is_continued: false,
             passed_labels: FxHashMap::default(),
             integers: FxHashMap::default(),
+            last_reads: SecondaryMap::new(),
+            literal_lengths: FxHashMap::default(),
             last_load: None,
             assumes_checks: false,
         }
@@ -117,6 +125,10 @@ impl<'a> Body<'a> {
         if let Err(refusal) = step(self) {
             self.output.refusals.push(*refusal);
         }
+    }
+
+    pub(super) fn spell(&self, ty: Type) -> String {
+        self.types.spell(ty, self.context.names)
     }
 
     pub(super) fn position(&self, span: Span) -> Position {

@@ -27,17 +27,19 @@ impl Body<'_> {
             Some(result) => result,
             None => self.program_call(routine, args, ty, span)?,
         };
-        match result {
+        let converted = match result {
             // An implicit declaration gives every function an `int` result.
-            Operand::Void if ty.is_arithmetic() => Ok(self.uninitialized(ty)),
-            _ => self.convert(result, actual, ty, span).map_err(|_| {
-                let [name, actual] = [
-                    &self.context.names[self.program[routine].name],
-                    &self.types.spell(actual, self.context.names),
-                ];
-                refusal(span, format!("`{name}` returns {actual}, but is not declared so here"))
-            }),
-        }
+            Operand::Void if ty.is_arithmetic() => Some(self.uninitialized(ty)),
+            _ if ty.is_integer() && !actual.is_integer() => None,
+            _ => self.convert(result, actual, ty, span).ok(),
+        };
+        converted.ok_or_else(|| {
+            let name = &self.context.names[self.program[routine].name];
+            refusal(
+                span,
+                format!("`{name}` returns {}, but is not declared so here", self.spell(actual)),
+            )
+        })
     }
 
     /// Gives the result, with its type in the definition.

@@ -117,7 +117,7 @@ impl Body<'_> {
     }
 
     /// Lowers `arm` for `condition` being true and for it being false, and joins the two.
-    fn either(
+    pub(super) fn either(
         &mut self,
         condition: ExprId,
         mut arm: impl FnMut(&mut Self, bool) -> Lowered<()>,

@@ -228,7 +228,7 @@ impl Body<'_> {
     }
 
     pub(super) fn mismatch(&self, from: Type, to: Type, span: Span) -> Box<Refusal> {
-        let [from, to] = [from, to].map(|ty| self.types.spell(ty, self.context.names));
+        let [from, to] = [from, to].map(|ty| self.spell(ty));
         refusal(span, format!("expected {to}, but this is {from}"))
     }
 

@@ -190,9 +190,10 @@ impl Body<'_> {
     /// What `place` holds.
     pub(super) fn fetch(&mut self, place: &Place, ty: Type) -> Operand {
         let values: SmallVec<[Value; 3]> = match *place {
-            Place::Variables(ref variables) => {
-                variables.iter().map(|&it| self.builder.read(it)).collect()
-            }
+            Place::Variables(ref variables) => variables
+                .iter()
+                .map(|&it| *self.last_reads[it].insert(self.builder.read(it)))
+                .collect(),
             Place::Memory(address) if ty.is_record() => return Operand::Record(address),
             Place::Memory(address) => {
                 let load = |(at, ty)| self.load(word(address, at), ty);
@@ -228,10 +229,12 @@ impl Body<'_> {
                 {
                     self.builder.function_mut().values[load].name = None;
                 }
-                variables
-                    .iter()
-                    .zip(value.values())
-                    .for_each(|(&variable, part)| self.builder.write(variable, part));
+                for (&variable, part) in variables.iter().zip(value.values()) {
+                    // `p++` leaves the base and length as they were, so a loop needs no parameter for them.
+                    if self.last_reads[variable].take() != Some(part) {
+                        self.builder.write(variable, part);
+                    }
+                }
             }
             (Place::Argument(_), _) => {}
         }

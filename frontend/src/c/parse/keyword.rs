@@ -85,7 +85,7 @@ const SPECIFIERS: &[(&str, Specifier)] = &[
     ("void", Specifier::Word(Word::Void)),
     ("const __const __const__", Specifier::Const),
     ("volatile __volatile __volatile__", Specifier::Volatile),
-    ("restrict __restrict __restrict__ _Noreturn _Thread_local __thread", Specifier::Hint),
+    ("restrict __restrict __restrict__ _Atomic _Noreturn _Thread_local __thread", Specifier::Hint),
     ("inline __inline __inline__", Specifier::Inline),
     ("_Alignas", Specifier::Alignas),
     ("struct", Specifier::Struct),

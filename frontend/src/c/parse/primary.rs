@@ -3,12 +3,12 @@
 use fencepost_ir as ir;
 
 use super::keyword::Keyword;
-use super::{Parsed, Parser};
+use super::{Parsed, Parser, Reported};
 use crate::c::check::settle;
 use crate::c::constant::Constant;
-use crate::c::feature::Feature;
+
 use crate::c::tree::{ExprId, ExprKind};
-use crate::c::types::{Foreign, Int, Kind, Type};
+use crate::c::types::{Int, Type};
 use crate::literal::{self, Number};
 use crate::source::Span;
 use crate::token::{Token, TokenKind};
@@ -42,10 +42,10 @@ impl Parser<'_, '_> {
         if !self.sees(TokenKind::LeftParen) || self.checker.is_declared(name.symbol) {
             return Ok(self.checker.identifier(name));
         }
-        // An argument of `va_arg` is a type, which is no expression.
-        if self.checker.names[name.symbol].trim_start_matches("__builtin_") == "va_arg" {
+        // Its arguments may be types, as for `va_arg`, or names that no built-in header has.
+        if let Some(feature) = self.checker.left_out(name) {
             self.skip_parentheses()?;
-            return Ok(self.checker.unsupported(Feature::Varargs, name.span));
+            return Ok(self.checker.unsupported(feature, name.span));
         }
         let (args, span) = (self.arguments()?, self.since(name.span));
         Ok(settle(self.checker.implicit_call(name, args, span)))
@@ -66,10 +66,7 @@ impl Parser<'_, '_> {
             }
             Ok(Number::Float { value, ty: ir::Type::F32 }) => (Constant::Float(value), Type::FLOAT),
             Ok(Number::Float { value, .. }) => (Constant::Float(value), Type::DOUBLE),
-            Ok(Number::LongDouble) => {
-                let ty = Type::new(Kind::Foreign(Foreign::LongDouble));
-                return self.checker.expr(ExprKind::Unsupported(Feature::LongDouble), ty, span);
-            }
+            Ok(Number::LongDouble(value)) => (Constant::Float(value), Type::LONG_DOUBLE),
             Err(message) => return self.checker.invalid(span, message),
         };
         self.checker.expr(ExprKind::Literal(value), ty, span)
@@ -114,7 +111,7 @@ impl Parser<'_, '_> {
         self.expect(TokenKind::Comma)?;
         loop {
             let name = self.name()?;
-            let field = self.checker.field(ty, name).ok_or(super::Reported)?;
+            let (_, field) = self.checker.field(ty, name).ok_or(Reported)?;
             (ty, offset) = (field.ty, offset.wrapping_add(field.offset));
             while ty.is_array() && self.eat(TokenKind::LeftBracket) {
                 let index = self.constant("a subscript in `offsetof`")?.unwrap_or(0) as u64;

@@ -89,13 +89,7 @@ impl Parser<'_, '_> {
     /// Reads the name of a `typedef`, or a name that should have been one.
     fn named_type(&mut self) -> Option<Type> {
         let Token { symbol, span, .. } = self.peek();
-        let extended = || match &self.checker.names[symbol] {
-            "_Float32" => Some(Type::FLOAT),
-            "_Float64" | "_Float32x" => Some(Type::DOUBLE),
-            "_Float64x" | "_Float128" => Some(Type::new(Kind::Foreign(Foreign::LongDouble))),
-            _ => None,
-        };
-        let known = self.checker.typedef(symbol).or_else(extended);
+        let known = self.checker.typedef(symbol);
         if known.is_none() && !self.sees_unknown_type() {
             return None;
         }

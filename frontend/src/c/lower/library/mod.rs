@@ -147,14 +147,22 @@ impl Body<'_> {
         {
             return Err(self.mismatch(from, ty, span));
         }
-        self.converted(arg, ty, span)?.pointer(span)
+        let pointer = self.converted(arg, ty, span)?.pointer(span)?;
+        self.literal_lengths
+            .extend(self.program.string(arg).map(|string| (pointer.base, string.len())));
+        Ok(pointer)
     }
 
-    fn stream(&self, mut arg: ExprId) -> Option<Standard> {
+    /// A pointer argument without its conversions.
+    fn uncast(&self, mut arg: ExprId) -> ExprId {
         while let ExprKind::Convert(inner) = self.program[arg].kind {
             arg = inner;
         }
-        let ExprKind::Object(object) = self.program[arg].kind else { return None };
+        arg
+    }
+
+    fn stream(&self, arg: ExprId) -> Option<Standard> {
+        let ExprKind::Object(object) = self.program[self.uncast(arg)].kind else { return None };
         standard_stream(self.context, object)
     }
 

@@ -130,7 +130,7 @@ impl Body<'_> {
     fn store_second_result(&mut self, value: Value, ty: Type, call: &mut Call<'_>) -> Lowered<()> {
         let Expr { ty: given, span, .. } = self.program[call.args[1]];
         if self.types.pointee(given) != Some(ty) {
-            let wanted = self.types.spell(ty, self.context.names);
+            let wanted = self.spell(ty);
             return Err(refusal(span, format!("expected a pointer to {wanted}")));
         }
         let target = self.pointer(call.args[1])?;

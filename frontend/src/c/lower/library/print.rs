@@ -1,12 +1,16 @@
 //! Output. A format is split here into pieces that each have a fixed signature.
 
-use fencepost_ir::{self as ir, BinaryOp, Builtin, Comparison, Stream, Value, Wrap};
+use fencepost_ir::{
+    self as ir, BinaryOp, Builtin, Comparison, Stream, Terminator, Value, Variable, Wrap,
+};
 
-use super::{Body, Call, Lowered, Pointer, Standard, refusal};
+use super::{Body, Call, Lowered, Operand, Pointer, Standard, refusal};
 use crate::c::format::{self, Amount, Part, Print};
 use crate::c::library::Write;
-use crate::c::tree::ExprId;
+use crate::c::lower::Refusal;
+use crate::c::tree::{Expr, ExprId, ExprKind};
 use crate::c::types::Type;
+use crate::limits::with_stack;
 
 /// A piece of output, whose arguments have been evaluated.
 enum Piece {
@@ -24,6 +28,13 @@ enum Piece {
         limit: Option<Value>,
         start: Pointer,
     },
+}
+
+/// An argument to print, with its value. A string literal needs none until it has a width.
+#[derive(Clone, Copy)]
+struct Printable {
+    expr: ExprId,
+    value: Option<Operand>,
 }
 
 impl Body<'_> {
@@ -45,7 +56,7 @@ impl Body<'_> {
         };
         let pieces = match function {
             Write::Formatted { has_stream } => {
-                self.formatted(&args[usize::from(has_stream)..], call)?
+                return self.print_formatted(stream, &args[usize::from(has_stream)..], call);
             }
             Write::Character => {
                 let byte = self.number_argument(args[0], Type::BYTE)?;
@@ -53,8 +64,11 @@ impl Body<'_> {
                 self.print(stream, vec![piece], call);
                 return Ok(self.resize(byte, ir::Type::I32, Wrap::Exact));
             }
-            Write::Line => vec![self.plain_string(args[0])?, Piece::Text(b"\n".into())],
-            Write::String => vec![self.plain_string(args[0])?],
+            Write::Line | Write::String => {
+                let string = self.printable(args[0])?;
+                let newline = (function == Write::Line).then(|| Piece::Text(b"\n".into()));
+                [self.plain_string(string)?].into_iter().chain(newline).collect()
+            }
             Write::Flush => {
                 self.builtin(Builtin::Flush(stream), &[], call.span);
                 Vec::new()
@@ -93,15 +107,70 @@ impl Body<'_> {
     ) -> Lowered<T> {
         let parts = self
             .program
-            .text(arg)
+            .string(arg)
             .ok_or("a format that is not a string literal is not supported".into());
         parts.and_then(split).map_err(|message| refusal(self.program[arg].span, message))
     }
 
-    /// The pieces for a format and the arguments after it.
-    fn formatted(&mut self, args: &[ExprId], call: &Call<'_>) -> Lowered<Vec<Piece>> {
-        let parts = self.format(args[0], format::printf)?;
-        let mut rest = args[1..].iter().copied();
+    fn printable(&mut self, expr: ExprId) -> Lowered<Printable> {
+        let value = self.program.text(expr).is_none().then(|| self.operand(expr)).transpose()?;
+        Ok(Printable { expr, value })
+    }
+
+    /// Prints the arguments after a format, which is a literal or a choice between literals.
+    fn print_formatted(
+        &mut self,
+        stream: Stream,
+        args: &[ExprId],
+        call: &mut Call<'_>,
+    ) -> Lowered<Value> {
+        let [choice, count] = [(); 2].map(|()| self.builder.declare(ir::Type::I32, None));
+        let mut formats = Vec::new();
+        self.choose_format(args[0], choice, &mut formats)?;
+        let values: Vec<_> =
+            args[1..].iter().map(|&arg| self.printable(arg)).collect::<Lowered<_>>()?;
+        if let [only] = formats[..] {
+            return self.print_by(stream, only, &values, call);
+        }
+        let blocks: Vec<_> = formats.iter().map(|_| self.builder.new_block()).collect();
+        let (chosen, done) = (self.builder.read(choice), self.builder.new_block());
+        let cases = (0..formats.len() as i128 - 1).collect();
+        self.leave(Terminator::Switch(chosen, cases, blocks.iter().map(|&it| it.into()).collect()));
+        for (format, block) in formats.into_iter().zip(blocks) {
+            self.builder.switch_to(block);
+            let printed = self.print_by(stream, format, &values, call)?;
+            self.builder.write(count, printed);
+            self.enter(done);
+        }
+        Ok(self.builder.read(count))
+    }
+
+    /// Lists the formats that `format` may be, and sets `choice` to the place of the one that it is.
+    fn choose_format(
+        &mut self,
+        format: ExprId,
+        choice: Variable,
+        formats: &mut Vec<ExprId>,
+    ) -> Lowered<()> {
+        if let ExprKind::Conditional(condition, yes, no) = self.program[self.uncast(format)].kind {
+            return self.either(condition, |body, is_true| {
+                with_stack(|| body.choose_format(if is_true { yes } else { no }, choice, formats))
+            });
+        }
+        let place = self.int(formats.len() as u64, ir::Type::I32);
+        self.builder.write(choice, place);
+        formats.push(format);
+        Ok(())
+    }
+
+    fn print_by(
+        &mut self,
+        stream: Stream,
+        format: ExprId,
+        values: &[Printable],
+        call: &mut Call<'_>,
+    ) -> Lowered<Value> {
+        let (parts, mut rest) = (self.format(format, format::printf)?, values.iter().copied());
         let mut next =
             || rest.next().ok_or_else(|| refusal(call.span, "the format needs more arguments"));
         let piece = |part| match part {
@@ -109,14 +178,13 @@ impl Body<'_> {
             Part::Conversion(conversion) => self.conversion(conversion, &mut next, call),
         };
         let pieces = parts.into_iter().map(piece).collect::<Lowered<_>>()?;
-        rest.try_for_each(|unused| self.effect(unused))?;
-        Ok(pieces)
+        Ok(self.print(stream, pieces, call))
     }
 
     fn conversion(
         &mut self,
         conversion: Print,
-        next: &mut impl FnMut() -> Lowered<ExprId>,
+        next: &mut impl FnMut() -> Lowered<Printable>,
         call: &Call<'_>,
     ) -> Lowered<Piece> {
         let Print { flags, width, precision, letter, ty } = conversion;
@@ -137,7 +205,7 @@ impl Body<'_> {
         if is_plain {
             return self.plain_string(arg);
         }
-        let start = self.pointer_argument(arg, Type::STRING)?;
+        let start = self.printed_string(arg)?;
         // A negative precision stands for none, and becomes a limit that no string reaches.
         let limit = has_precision.then(|| self.resize(precision, ir::Type::U64, Wrap::Wraps));
         let width = if flags.contains('-') { self.at_most_zero(width) } else { width };
@@ -148,7 +216,7 @@ impl Body<'_> {
         &mut self,
         amount: Amount,
         absent: i32,
-        next: &mut impl FnMut() -> Lowered<ExprId>,
+        next: &mut impl FnMut() -> Lowered<Printable>,
     ) -> Lowered<Value> {
         match amount {
             Amount::Absent => Ok(self.int(absent, ir::Type::I32)),
@@ -158,13 +226,35 @@ impl Body<'_> {
     }
 
     /// An argument that is printed as a `ty`. An integer of another width is converted.
-    fn printed_number(&mut self, arg: ExprId, ty: Type) -> Lowered<Value> {
-        let (given, span) = (self.program[arg].ty, self.program[arg].span);
-        if !given.is_arithmetic() || given.is_integer() != ty.is_integer() {
-            let [given, ty] = [given, ty].map(|ty| self.types.spell(ty, self.context.names));
-            return Err(refusal(span, format!("the format expects {ty}, but this is {given}")));
+    fn printed_number(&mut self, arg: Printable, ty: Type) -> Lowered<Value> {
+        let Expr { ty: given, span, .. } = self.program[arg.expr];
+        match (arg.value, ty.ir()) {
+            (Some(Operand::Number(value)), Some(to)) if given.is_integer() == ty.is_integer() => {
+                Ok(self.convert_number(value, to, span))
+            }
+            _ => Err(self.misprinted(arg, ty)),
         }
-        self.number_argument(arg, ty)
+    }
+
+    fn printed_string(&mut self, arg: Printable) -> Lowered<Pointer> {
+        let pointee = self.types.pointee(self.program[arg.expr].ty);
+        match arg.value {
+            None => self.pointer_argument(arg.expr, Type::STRING),
+            Some(Operand::Pointer(start))
+                if pointee.is_some_and(|it| it.is_void() || self.types.unit(it).is_character()) =>
+            {
+                Ok(start)
+            }
+            Some(_) => Err(self.misprinted(arg, Type::STRING)),
+        }
+    }
+
+    fn misprinted(&self, arg: Printable, wanted: Type) -> Box<Refusal> {
+        let Expr { ty, span, .. } = self.program[arg.expr];
+        refusal(
+            span,
+            format!("this is {}, but is printed as {}", self.spell(ty), self.spell(wanted)),
+        )
     }
 
     /// `value` in the type that [`Builtin::PrintNumber`] takes for `letter`.
@@ -191,11 +281,11 @@ impl Body<'_> {
         }
     }
 
-    fn plain_string(&mut self, arg: ExprId) -> Lowered<Piece> {
-        if let Some(text) = self.program.text(arg) {
-            return Ok(Piece::Text(text.iter().copied().take_while(|&byte| byte != 0).collect()));
+    fn plain_string(&mut self, arg: Printable) -> Lowered<Piece> {
+        if let Some(string) = self.program.string(arg.expr) {
+            return Ok(Piece::Text(string.into()));
         }
-        let start = self.pointer_argument(arg, Type::STRING)?;
+        let start = self.printed_string(arg)?;
         Ok(Piece::String { width: self.zero(ir::Type::I32), limit: None, start })
     }
 
@@ -205,7 +295,7 @@ impl Body<'_> {
         for &arg in call.args {
             pieces.extend((!pieces.is_empty()).then(|| Piece::Text(b" ".into())));
             pieces.push(match self.program[arg].ty.ir() {
-                None => self.plain_string(arg)?,
+                None => self.printable(arg).and_then(|string| self.plain_string(string))?,
                 Some(ty) => {
                     let letter = if ty.is_float() {
                         'g'

@@ -95,8 +95,7 @@ impl Body<'_> {
         let Some(pointee) =
             pointee.filter(|&it| class(it) == class(conversion.ty) && !it.qualifiers.is_const)
         else {
-            let [given, wanted] =
-                [given, conversion.ty].map(|ty| self.types.spell(ty, self.context.names));
+            let [given, wanted] = [given, conversion.ty].map(|ty| self.spell(ty));
             return Err(refusal(
                 span,
                 format!("the format expects a pointer to {wanted}, but this is {given}"),

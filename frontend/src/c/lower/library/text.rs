@@ -25,8 +25,14 @@ impl Body<'_> {
         start: Pointer,
         limit: Option<Value>,
     ) -> Value {
-        let end = self.zero(ir::Type::U8);
-        self.find_within(call, start, end, limit)
+        let Some(&length) = self.literal_lengths.get(&start.base) else {
+            let end = self.zero(ir::Type::U8);
+            return self.find_within(call, start, end, limit);
+        };
+        let length = self.int(length as u64, ir::Type::U64);
+        let size = self.successor(length);
+        self.checked_span(call, start, size);
+        limit.map_or(length, |limit| self.minimum(limit, length))
     }
 
     fn measure(&mut self, call: &mut Call<'_>, start: Pointer, limit: Option<Value>) -> Measured {
