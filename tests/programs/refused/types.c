@@ -2,6 +2,7 @@ struct point { int x, y; };
 int conflicting;
 long conflicting; //~ error conflicts with `int`
 int early = conflicting + 1; //~ error must be a constant
+int sized[early]; //~ error must be an integer constant
 int crowded[2] = {1, 2, 3}; //~ error more values
 
 int pair(int a, int b);

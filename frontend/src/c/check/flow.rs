@@ -114,6 +114,9 @@ impl Checker<'_> {
 
     /// Lets no jump from outside into the rest of the current block.
     pub(in crate::c) fn bar_jumps(&mut self) {
+        if !self.is_in_function() {
+            return;
+        }
         let flow = &mut self.flow;
         flow.open_barriers.push(flow.barriers.len());
         flow.barriers.push(flow.gotos.len()..usize::MAX);
