@@ -6,6 +6,7 @@
 #define _GNU_SOURCE
 #include <ctype.h>
 #include <errno.h>
+#include <malloc.h>
 #include <math.h>
 #include <search.h>
 #include <signal.h>
@@ -460,6 +461,11 @@ int fencepost_run(Entry *entry, int argc, char **argv, const u64 *seed, u64 memo
     run.memory_left = memory ? memory : memory_budget();
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+#ifdef M_TRIM_THRESHOLD
+    /* Clearing the local arrays of an earlier call is faster than getting new pages. */
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 128 << 20);
+#endif
     srand(1);
     clearerr(stdout);
 

@@ -116,6 +116,7 @@ impl Translator<'_, '_, '_> {
         let factor = factor as u64 & u64::MAX >> (64 - ty.bits());
         match factor {
             1 => a,
+            _ if factor.count_ones() == ty.bits() => self.emit.ins().ineg(a),
             _ if factor.is_power_of_two() => {
                 self.emit.ins().ishl_imm_u(a, i64::from(factor.ilog2()))
             }

@@ -32,7 +32,7 @@ enum Home {
 /// What a function keeps for memory's sake.
 #[derive(Default)]
 pub(super) struct Frame {
-    globals: Option<clif::Value>,
+    pub(super) globals: Option<clif::Value>,
     homes: FxHashMap<Value, Home>,
     /// The heads of the chains, and their number.
     chains: Option<(StackSlot, i32)>,
@@ -140,8 +140,13 @@ impl Translator<'_, '_, '_> {
         Ok(start)
     }
 
-    fn stack_slot(&mut self, size: u32) -> StackSlot {
-        self.emit.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 4))
+    pub(super) fn stack_slot(&mut self, size: u32) -> StackSlot {
+        let alignment = size.min(16).ilog2() as u8;
+        self.emit.create_sized_stack_slot(StackSlotData::new(
+            StackSlotKind::ExplicitSlot,
+            size,
+            alignment,
+        ))
     }
 
     fn chain(&mut self, number: i32) -> clif::Value {

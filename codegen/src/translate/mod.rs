@@ -7,6 +7,7 @@ mod control;
 mod division;
 mod emitter;
 mod memory;
+mod registers;
 mod start;
 mod vectors;
 
@@ -20,6 +21,7 @@ pub(crate) use start::{c_main, start};
 
 use self::checks::Failure;
 use self::memory::Frame;
+use self::registers::{Location, StandIns};
 use crate::Error;
 
 /// The type that holds values of `ty`. A `bool` is a byte that is 0 or 1.
@@ -47,11 +49,13 @@ pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Er
             conversions[source].get_or_insert(function.type_of(inst.results[0]));
         }
     }
-    let cfg = Cfg::new(function);
+    let loops = Loops::new(function, &Cfg::new(function));
     let mut translator = Translator {
-        loops: Loops::new(function, &cfg),
+        loops: &loops,
+
         emit,
         function,
+        stand_ins: StandIns::new(function, &loops, &definitions),
         definitions,
         conversions,
         extended: SecondaryMap::new(),
@@ -65,7 +69,7 @@ pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Er
     translator.bind(&function.blocks[Function::ENTRY].params, &parameters);
     translator.check_stack();
     translator.open_frame();
-    for &block in cfg.order() {
+    for &block in loops.order() {
         translator.block(block)?;
     }
     translator.emit_failures()
@@ -75,11 +79,12 @@ pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Er
 struct Translator<'t, 'a, 'm> {
     emit: &'t mut Emitter<'a, 'm>,
     function: &'t Function,
-    loops: Loops,
+    loops: &'t Loops,
+    stand_ins: StandIns,
     definitions: SecondaryMap<Value, Option<&'t Op>>,
     /// A type that each value is converted to.
     conversions: SecondaryMap<Value, Option<Type>>,
-    values: SecondaryMap<Value, Option<clif::Value>>,
+    values: SecondaryMap<Value, Option<Location>>,
     /// For an integer that was extended as it was loaded, the wider value.
     extended: SecondaryMap<Value, Option<clif::Value>>,
     blocks: SecondaryMap<Block, Option<clif::Block>>,
@@ -98,10 +103,16 @@ impl Translator<'_, '_, '_> {
             self.emit.switch_to_block(label);
         }
         self.checked.clear();
+        self.loops.headed_by(block).inspect(|&id| self.exchange_stand_ins(id));
         for inst in &data.insts {
             self.inst(inst)?;
         }
-        self.terminator(block, &data.terminator)
+        self.make_stand_ins(block);
+        self.terminator(block, &data.terminator)?;
+        let loops = self.loops;
+        let ended = loops.around(block).take_while(|&id| loops.blocks(id).last() == Some(&block));
+        ended.for_each(|id| self.exchange_stand_ins(id));
+        Ok(())
     }
 
     fn inst(&mut self, inst: &Inst) -> Result<(), Error> {
@@ -170,14 +181,14 @@ impl Translator<'_, '_, '_> {
         }
         for &param in &self.function.blocks[block].params {
             let ty = clif_type(self.function.type_of(param));
-            self.values[param] = Some(self.emit.append_block_param(label, ty));
+            self.values[param] = Some(Location::Register(self.emit.append_block_param(label, ty)));
         }
         *self.blocks[block].insert(label)
     }
 
     fn bind(&mut self, values: &[Value], translated: &[clif::Value]) {
         for (&value, &translated) in values.iter().zip(translated) {
-            self.values[value] = Some(translated);
+            self.values[value] = Some(Location::Register(translated));
         }
     }
 
@@ -188,7 +199,17 @@ impl Translator<'_, '_, '_> {
                 self.emit.integer(clif_type(self.function.type_of(value)), constant)
             }
             Some(&Op::Global(global)) => self.global(global),
-            _ => self.values[value].expect("in verified IR a definition comes before its uses"),
+            _ => match self.values[value]
+                .expect("in verified IR a definition comes before its uses")
+            {
+                Location::Register(translated) => translated,
+                Location::Slot(slot) => self.emit.ins().stack_load(
+                    types::I64,
+                    clif_type(self.function.type_of(value)),
+                    slot,
+                    0,
+                ),
+            },
         }
     }
 

@@ -48,12 +48,14 @@ fn regroup(body: &mut Body, nest: &Nest, block: Block, address: &Address) -> Add
         if regrouped.stride != 0 {
             regrouped.base = body.emit(block, Op::Offset(regrouped), Type::Ptr);
         }
-        (regrouped.index, regrouped.stride) =
-            (body.convert(block, value, Type::I64), factor.unsigned_abs());
-        if factor < 0 {
-            let zero = body.int(Type::I64, 0);
-            regrouped.index = body.binary(block, BinaryOp::Sub, zero, regrouped.index);
-        }
+        // What an addressing mode cannot scale by is a product of its own, which can be shared.
+        let scale = [8, 4, 2].into_iter().find(|scale| factor % scale == 0).unwrap_or(1);
+        let index = body.convert(block, value, Type::I64);
+        regrouped.stride = scale as u64;
+        regrouped.index = match factor / scale {
+            1 => index,
+            rest => body.binary_with(block, BinaryOp::Mul, index, rest.into()),
+        };
     }
     Address { offset: constant, ..regrouped }
 }

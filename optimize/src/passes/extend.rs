@@ -1,21 +1,36 @@
 //! Extends a 32-bit number that is not negative with zeros rather than with its sign, since
-//! 32-bit instructions do that for nothing.
+//! 32-bit instructions do that for nothing. A load can do either for nothing.
 
-use fencepost_ir::{Op, Type, Wrap};
+use fencepost_ir::{BinaryOp, Op, Type, Value, Wrap};
 
 use crate::body::Body;
 
 pub(crate) fn run(body: &mut Body) -> usize {
+    let is_natural =
+        |body: &Body, value: Value| body.type_of(value) == Type::I32 && body.range(value).lo >= 0;
     let mut count = 0;
     for block in body.function.blocks.keys() {
         for mut inst in body.take(block) {
-            if let Op::Convert(_, source) = &mut inst.op
-                && matches!(body.type_of(inst.results[0]), Type::I64 | Type::U64)
-                && body.type_of(*source) == Type::I32
-                && body.range(*source).lo >= 0
-            {
-                *source = body.emit(block, Op::Convert(Wrap::Exact, *source), Type::U32);
-                count += 1;
+            let unsigned = |body: &mut Body, value| {
+                body.emit(block, Op::Convert(Wrap::Exact, value), Type::U32)
+            };
+            match inst.op {
+                Op::Convert(wrap, a)
+                    if is_natural(body, a)
+                        && matches!(body.type_of(inst.results[0]), Type::I64 | Type::U64)
+                        && !matches!(body.op(a), Some(Op::Load(_))) =>
+                {
+                    inst.op = Op::Convert(wrap, unsigned(body, a));
+                    count += 1;
+                }
+                // Cranelift does not know that an arithmetic shift clears the upper half.
+                Op::Binary(BinaryOp::Shr, _, a, amount) if is_natural(body, a) => {
+                    let a = unsigned(body, a);
+                    inst.op =
+                        Op::Convert(Wrap::Exact, body.binary(block, BinaryOp::Shr, a, amount));
+                    count += 1;
+                }
+                _ => {}
             }
             body.push(block, inst);
         }

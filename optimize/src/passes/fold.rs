@@ -13,11 +13,11 @@ pub(super) fn is_commutative(op: BinaryOp) -> bool {
 /// A simpler form of `op`, whose result has type `ty`. What it needs is appended to `block`.
 pub(super) fn fold(body: &mut Body, block: Block, op: &Op, ty: Option<Type>) -> Option<Op> {
     match (op, ty) {
-        (Op::Load(at), _) => address(body, at).map(Op::Load),
-        (Op::Store(at, value), _) => address(body, at).map(|at| Op::Store(at, *value)),
-        (Op::Member(at, size), _) => address(body, at).map(|at| Op::Member(at, *size)),
+        (Op::Load(at), _) => address(body, block, at).map(Op::Load),
+        (Op::Store(at, value), _) => address(body, block, at).map(|at| Op::Store(at, *value)),
+        (Op::Member(at, size), _) => address(body, block, at).map(|at| Op::Member(at, *size)),
         (Op::Offset(at), _) if at.stride == 0 && at.offset == 0 => Some(Op::Copy(at.base)),
-        (Op::Offset(at), _) => address(body, at).map(Op::Offset),
+        (Op::Offset(at), _) => address(body, block, at).map(Op::Offset),
         (&Op::Opaque(a), _) => Some(Op::Copy(a)),
         (Op::Uninit, Some(ty)) if ty.is_integer() => Some(Op::Int(0)),
         (&Op::IsNull(pointer), _) => match body.op(pointer)? {
@@ -41,9 +41,16 @@ pub(super) fn fold(body: &mut Body, block: Block, op: &Op, ty: Option<Type>) -> 
 }
 
 /// Moves constants from the index into the offset.
-fn address(body: &mut Body, at: &Address) -> Option<Address> {
+fn address(body: &mut Body, block: Block, at: &Address) -> Option<Address> {
     let moved =
         |amount: i128| at.offset.wrapping_add((amount as i64).wrapping_mul(at.stride as i64));
+    if let Some(&Op::Binary(BinaryOp::Mul, _, sum, factor)) = body.op(at.index)
+        && let (Some(times), (base, amount, _)) = (body.constant(factor), body.as_offset(sum))
+        && base != sum
+    {
+        let index = body.binary(block, BinaryOp::Mul, base, factor);
+        return Some(Address { index, offset: moved(amount.wrapping_mul(times)), ..*at });
+    }
     match (body.constant(at.index), body.as_offset(at.index)) {
         (Some(0), _) if at.stride == 0 => None,
         (Some(index), _) => {

@@ -38,6 +38,7 @@ LANES(int_shift, unsigned, unsigned short, a[i] << (n & 31) | ~b[i] >> (n & 31))
 LANES(long_shift, long, int, (a[i] >> 37) ^ (a[i] == b[i]))
 LANES(long_less, unsigned long, long, a[i] <= b[i] ? i : -i)
 LANES(long_most, unsigned long, unsigned long, a[i] > b[i] ? a[i] : b[i])
+LANES(reversed, int, int, a[i] ^ b[n - 1 - i / 2])
 LANES(to_float, short, float, a[i] * 0.5f - b[i])
 LANES(to_double, short, double, sqrt(fabs(a[i] * 3.0)) + (a[i] < 0 ? -1.5 : i))
 
@@ -62,7 +63,7 @@ int main(void) {
     if (scanf("%d %lu", &n, &state) != 2 || n < 0 || n > MAX) return 1;
     average(), saturate(), byte_product(), byte_shift(), byte_to_long(), short_product();
     short_high(), short_less(), mixed_signs(), int_least(), unsigned_most(), int_shift();
-    long_shift(), long_less(), long_most(), to_float(), to_double();
+    long_shift(), long_less(), long_most(), reversed(), to_float(), to_double();
     count(), squares(), bytes(), least(), most(), parity(), common();
     return 0;
 }

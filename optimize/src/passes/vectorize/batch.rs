@@ -143,6 +143,8 @@ impl<'l, 'a> Batch<'l, 'a> {
                 );
                 count
             ])?
+        } else if plan.gathered.contains(&result) {
+            self.gather(address, ty)?
         } else {
             let vector = ty.vector()?;
             self.addresses(address, ty)?
@@ -151,6 +153,30 @@ impl<'l, 'a> Batch<'l, 'a> {
                 .collect()
         };
         self.lanes.bind(result, parts)
+    }
+
+    fn gather(&mut self, address: Address, ty: Type) -> Option<Parts> {
+        let (plan, block, vector) = (self.lanes.plan, self.lanes.block, ty.vector()?);
+        let mut parts = Parts::new();
+        for (iteration, lane) in plan.iterations().zip((0..vector.lanes() as u8).cycle()) {
+            let mut values = Iteration::default();
+            for ((param, role), &own) in plan.roles.iter().zip(&self.carried) {
+                if let Role::Counter(step) = role {
+                    values.bind(
+                        *param,
+                        self.lanes.body.binary_with(block, BinaryOp::Add, own, step * iteration),
+                    );
+                }
+            }
+            let address = values.address(self.lanes.body, plan, block, address)?;
+            let number = self.lanes.emit(Op::Load(address), ty);
+            let part = match lane {
+                0 => self.lanes.vector(VectorOp::Splat, &[number], vector),
+                _ => self.lanes.vector(VectorOp::Insert(lane), &[parts.pop()?, number], vector),
+            };
+            parts.push(part);
+        }
+        Some(parts)
     }
 
     fn store(&mut self, address: Address, vector: Value) {

@@ -192,10 +192,7 @@ impl<'l, 'a> Lanes<'l, 'a> {
         }
         let first = self.body.convert(self.block, self.counters[&value], lane);
         let first = self.vector(VectorOp::Splat, &[first], ty);
-        let mut iterations = (0..size)
-            .map(|place| if self.plan.is_falling { size - 1 - place } else { place })
-            .collect::<Vec<_>>()
-            .into_iter();
+        let mut iterations = self.plan.iterations();
         let part = |_| {
             let mut gains = self.constant(lane, 0)?;
             for (place, iteration) in (0..ty.lanes() as u8).zip(&mut iterations) {

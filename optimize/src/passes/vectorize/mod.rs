@@ -192,6 +192,12 @@ mod tests {
     }
 
     #[test]
+    fn a_column_is_gathered_unless_the_loop_may_write_it() {
+        copy("[p + i * 400]", "[a + i * 4]").loops_have(6, "vector insert");
+        copy("[p + i * 400]", "[q + i * 4]").has(0, "vector");
+    }
+
+    #[test]
     fn products_of_shorts_are_summed_in_pairs() {
         run("x: i16 = load [p + i * 2]; y: i32 = convert x; z: i32 = mul y, y; total: i32 = add sum, z").loops_have(1, "add_pairs");
     }

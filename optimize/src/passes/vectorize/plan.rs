@@ -31,7 +31,7 @@ pub(super) struct Hazard {
 /// A loop that can run in batches, if its operations have vector forms.
 ///
 /// Each access is a *stream*, which moves to the next element in each iteration, or a load from a
-/// *fixed* address.
+/// *fixed* address, or a load that is *gathered* lane by lane.
 pub(super) struct Plan {
     /// The body, as straight code.
     pub(super) insts: Vec<Inst>,
@@ -43,6 +43,7 @@ pub(super) struct Plan {
     pub(super) hazards: Vec<Hazard>,
     /// Each fixed load, with the stores that may reach it.
     pub(super) fixed: FxHashMap<Value, Vec<(Address, Type)>>,
+    pub(super) gathered: FxHashSet<Value>,
     /// Whether a batch may find that it cannot go on.
     pub(super) can_hand_over: bool,
     varying: FxHashSet<Value>,
@@ -84,7 +85,7 @@ impl Plan {
         let roles = params.iter().zip(nexts).map(role).collect::<Option<_>>()?;
         let varying =
             params.iter().chain(insts.iter().flat_map(|inst| &inst.results)).copied().collect();
-        let (hazards, fixed) = Default::default();
+        let (hazards, fixed, gathered) = Default::default();
         let can_hand_over = insts.iter().any(|inst| matches!(inst.op, Op::Check(..)));
         let mut plan = Self {
             insts: Vec::new(),
@@ -93,12 +94,20 @@ impl Plan {
             is_falling: false,
             hazards,
             fixed,
+            gathered,
             can_hand_over,
             varying,
         };
-        let accesses = insts.iter().filter(|inst| accessed(body, inst).is_some());
-        let streams: Vec<Stream> =
-            accesses.map(|inst| plan.stream(body, aliases, inst)).collect::<Option<_>>()?;
+        let accesses = insts.iter().filter_map(|inst| Some((inst, aliases.access(body, inst)?)));
+        let (mut streams, mut irregular) = (Vec::new(), Vec::new());
+        for (inst, access) in accesses {
+            let address = *accessed(body, inst)?.0;
+            match plan.movement(inst, &access) {
+                Some(step) => streams.push(Stream { inst, address, access, step }),
+                None => irregular.push((inst, access)),
+            }
+        }
+        plan.gather(&irregular, &streams)?;
         plan.measure(body, &streams)?;
         plan.find_hazards(&streams)?;
         plan.insts = insts;
@@ -116,6 +125,12 @@ impl Plan {
         })
     }
 
+    /// The iteration of a batch that each lane is for.
+    pub(super) fn iterations(&self) -> impl Iterator<Item = i128> + use<> {
+        let (size, is_falling) = (self.size as i128, self.is_falling);
+        (0..size).map(move |lane| if is_falling { size - 1 - lane } else { lane })
+    }
+
     /// By how much `value` changes in an iteration, if it is a counter.
     pub(super) fn step(&self, value: Value) -> Option<i128> {
         self.roles.iter().find_map(|(param, role)| match role {
@@ -124,16 +139,36 @@ impl Plan {
         })
     }
 
-    fn stream<'p>(&self, body: &Body, aliases: &Aliases, inst: &'p Inst) -> Option<Stream<'p>> {
-        let (address, access) = (*accessed(body, inst)?.0, aliases.access(body, inst)?);
-        let terms = access.place.bytes.terms.iter().filter(|term| !self.is_invariant(term.0));
-        let moves =
-            terms.map(|&(value, factor)| Some((self.step(value)? as i64).wrapping_mul(factor)));
-        let step = moves.collect::<Option<Vec<_>>>()?.into_iter().fold(0, i64::wrapping_add).into();
-        let stream = Stream { inst, address, access, step };
-        let is_regular = stream.step.abs() == stream.access.ty.bytes().into()
-            || (stream.step == 0 && !stream.is_store());
-        (is_regular && self.is_invariant(stream.access.place.root)).then_some(stream)
+    /// The bytes that a stream moves by in an iteration, or zero for a fixed load.
+    fn movement(&self, inst: &Inst, access: &Access) -> Option<i128> {
+        let mut step = 0i64;
+        for &(value, factor) in
+            access.place.bytes.terms.iter().filter(|term| !self.is_invariant(term.0))
+        {
+            step = step.wrapping_add((self.step(value)? as i64).wrapping_mul(factor));
+        }
+        let is_regular = step.unsigned_abs() == access.ty.bytes().into()
+            || (step == 0 && matches!(inst.op, Op::Load(_)));
+        (is_regular && self.is_invariant(access.place.root)).then_some(step.into())
+    }
+
+    /// Gathering pays only for wide lanes, beside as many streams. It is safe only if no store
+    /// can reach the load, and no check can keep an iteration from making it.
+    fn gather(&mut self, irregular: &[(&Inst, Access)], streams: &[Stream]) -> Option<()> {
+        for (inst, access) in irregular {
+            let is_written = streams
+                .iter()
+                .any(|stream| stream.is_store() && stream.access.may_share_object_with(access));
+            if is_written
+                || self.can_hand_over
+                || access.ty.bytes() < 4
+                || irregular.len() > streams.len()
+            {
+                return None;
+            }
+            self.gathered.insert(*inst.results.first()?);
+        }
+        Some(())
     }
 
     /// A batch fills a vector with the narrowest elements, and two with the widest.
