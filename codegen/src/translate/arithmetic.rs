@@ -55,11 +55,18 @@ impl Translator<'_, '_, '_> {
         lhs: Value,
         rhs: Value,
     ) -> Result<clif::Value, Error> {
-        if let Some(&result) = self.checked.get(&(op, lhs, rhs)) {
-            return Ok(result);
-        }
         let ty = self.function.type_of(lhs);
         let (a, b) = (self.get(lhs), self.get(rhs));
+        if let Some(&result) = self.checked.get(&(op, a, b)) {
+            return Ok(result);
+        }
+        // A cursor that a comparison moves is ready two cycles sooner by a conditional move.
+        if let Some(&Op::Convert(_, flag)) = self.definitions[rhs]
+            && (op, ty, self.function.type_of(flag)) == (BinaryOp::Add, Type::I64, Type::Bool)
+        {
+            let (flag, next) = (self.get(flag), self.emit.ins().iadd_imm_s(a, 1));
+            return Ok(self.emit.ins().select(flag, next, a));
+        }
         let constant = self.constant(rhs);
         if matches!(op, BinaryOp::Or | BinaryOp::Xor | BinaryOp::Add)
             && let Some((value, amount)) = self.rotation(lhs, rhs).or(self.rotation(rhs, lhs))

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, InstBuilder};
-use fencepost_ir::{BinaryOp, Check, CheckKind, Op, SiteId, Type, Value};
+use fencepost_ir::{BinaryOp, Check, CheckKind, Op, SiteId, Type, Value, Wrap};
 
 use super::emitter::State;
 use super::{Translator, clif_type};
@@ -167,6 +167,11 @@ impl Translator<'_, '_, '_> {
             (BinaryOp::Add | BinaryOp::Sub, Some(step)) => {
                 return self.fail_if_constant(IntCC::SignedLessThan, lhs, min - step, failure);
             }
+            (BinaryOp::Add, _) if self.is_natural(lhs) || self.is_natural(rhs) => {
+                let (sum, other) =
+                    (self.emit.ins().iadd(a, b), if self.is_natural(lhs) { b } else { a });
+                (sum, self.emit.ins().icmp(IntCC::SignedLessThan, sum, other))
+            }
             (BinaryOp::Add, _) => self.emit.ins().sadd_overflow(a, b),
             (BinaryOp::Sub, _) => self.emit.ins().ssub_overflow(a, b),
             (BinaryOp::Mul, _) => self.emit.ins().smul_overflow(a, b),
@@ -179,11 +184,17 @@ impl Translator<'_, '_, '_> {
                 return self.fail_if(is_both, failure);
             }
         };
-        self.checked.insert((op, lhs, rhs), result);
+        self.checked.insert((op, a, b), result);
         if op != BinaryOp::Sub {
-            self.checked.insert((op, rhs, lhs), result);
+            self.checked.insert((op, b, a), result);
         }
         self.fail_if(overflows, failure);
+    }
+
+    /// Whether the definition of `value` shows that it is not negative.
+    fn is_natural(&self, value: Value) -> bool {
+        let Some(&Op::Convert(Wrap::Exact, source)) = self.definitions[value] else { return false };
+        self.function.type_of(source).limits().is_some_and(|(least, _)| least == 0)
     }
 
     fn test_converts(&mut self, value: Value, ty: Type, failure: clif::Block) {

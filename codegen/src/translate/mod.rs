@@ -92,7 +92,7 @@ struct Translator<'t, 'a, 'm> {
     /// The cold blocks, which are filled last.
     failures: Vec<Failure>,
     /// The results that this block's overflow checks have computed on the way.
-    checked: FxHashMap<(BinaryOp, Value, Value), clif::Value>,
+    checked: FxHashMap<(BinaryOp, clif::Value, clif::Value), clif::Value>,
 }
 
 impl Translator<'_, '_, '_> {

@@ -1,7 +1,10 @@
 //! Extends a 32-bit number that is not negative with zeros rather than with its sign, since
 //! 32-bit instructions do that for nothing. A load can do either for nothing.
+//!
+//! An addend that is not negative is converted to unsigned and back, which costs nothing either,
+//! and shows the code generator that its overflow check is a single comparison.
 
-use fencepost_ir::{BinaryOp, Op, Type, Value, Wrap};
+use fencepost_ir::{BinaryOp, Check, Op, Type, Value, Wrap};
 
 use crate::body::Body;
 
@@ -29,6 +32,17 @@ pub(crate) fn run(body: &mut Body) -> usize {
                     inst.op =
                         Op::Convert(Wrap::Exact, body.binary(block, BinaryOp::Shr, a, amount));
                     count += 1;
+                }
+                Op::Check(_, Check::Fits(BinaryOp::Add, ref mut a, ref mut b))
+                    if body.constant(*b).is_none() =>
+                {
+                    if let Some(addend) =
+                        [b, a].into_iter().find(|addend| is_natural(body, **addend))
+                    {
+                        let natural = unsigned(body, *addend);
+                        *addend = body.emit(block, Op::Convert(Wrap::Exact, natural), Type::I32);
+                        count += 1;
+                    }
                 }
                 _ => {}
             }

@@ -7,6 +7,7 @@ pub(crate) mod dead_code;
 pub(crate) mod extend;
 pub(crate) mod flow;
 mod fold;
+mod guards;
 pub(crate) mod hoist;
 pub(crate) mod if_convert;
 pub(crate) mod inline;

@@ -8,11 +8,13 @@ use fencepost_ir::{
 };
 use rustc_hash::FxHashMap;
 
-use super::fold::fold;
+use super::fold::{fold, is_commutative};
+use super::guards::Guards;
 use crate::body::{Body, is_pooled, is_pure};
-use crate::range;
+use crate::range::{self, Range};
 
-/// `keeps_checks` leaves every check with an operand that is no constant, unless it is repeated.
+/// `keeps_checks` leaves every check with an operand that is no constant, unless it is repeated,
+/// and learns no range from a branch.
 pub(crate) fn run(body: &mut Body, keeps_checks: bool) -> usize {
     let cfg = Cfg::new(body.function);
     let dominators = Dominators::new(&cfg);
@@ -24,6 +26,7 @@ pub(crate) fn run(body: &mut Body, keeps_checks: bool) -> usize {
         computed: FxHashMap::default(),
         passed: FxHashMap::default(),
         truths: FxHashMap::default(),
+        guards: Guards::default(),
         count: 0,
     };
     for &block in dominators.preorder() {
@@ -35,6 +38,7 @@ pub(crate) fn run(body: &mut Body, keeps_checks: bool) -> usize {
         terminator.for_each_operand_mut(|value| numbering.resolve(block, value));
         *numbering.body.terminator(block) = terminator;
     }
+    numbering.guards.leave(numbering.body, |_| true);
     numbering.count
 }
 
@@ -47,23 +51,28 @@ struct Numbering<'n, 'a> {
     computed: FxHashMap<(Op, Type), Value>,
     passed: FxHashMap<Check, Block>,
     truths: FxHashMap<Value, (Block, bool)>,
+    guards: Guards,
     count: usize,
 }
 
 impl Numbering<'_, '_> {
     /// Learns what the edges into `block` tell.
     fn enter(&mut self, cfg: &Cfg, block: Block) {
+        self.guards.leave(self.body, |above| !self.dominators.dominates(above, block));
         if let [edge] = cfg.incoming(block)
             && let Terminator::Branch(condition, ..) = *self.body.terminator(edge.from)
         {
             self.truths.insert(condition, (block, edge.index == 0));
+            if !self.keeps_checks {
+                self.guards.assume(self.body, block, condition, edge.index == 0);
+            }
         }
         for (place, param) in
             self.body.function.blocks[block].params.clone().into_iter().enumerate()
         {
             let args =
                 cfg.incoming(block).iter().map(|edge| edge.target(self.body.function).args[place]);
-            if let Some(hull) = args.map(|arg| self.body.range(arg)).reduce(range::Range::hull) {
+            if let Some(hull) = args.map(|arg| self.body.range(arg)).reduce(Range::hull) {
                 self.body.restrict(param, hull);
             }
             self.replace_if_constant(param);
@@ -132,7 +141,7 @@ impl Numbering<'_, '_> {
             return true;
         }
         if ty.is_integer() {
-            self.infer(result, op, ty);
+            self.infer(block, result, op, ty);
             if self.replace_if_constant(result) {
                 return true;
             }
@@ -150,7 +159,7 @@ impl Numbering<'_, '_> {
     }
 
     /// Narrows the range of `result`, and marks an operation that cannot wrap.
-    fn infer(&mut self, result: Value, op: &mut Op, ty: Type) {
+    fn infer(&mut self, block: Block, result: Value, op: &mut Op, ty: Type) {
         let range = |value| self.body.range(value);
         if range::unwrapped(op, ty, range).fits(ty)
             && let Some(exact) = made_exact(op)
@@ -159,6 +168,11 @@ impl Numbering<'_, '_> {
         }
         let inferred = range::result(op, ty, range);
         self.body.restrict(result, inferred);
+        if let Op::Binary(BinaryOp::Sub, Wrap::Exact, a, b) = *op
+            && let Some(lo) = self.guards.gap(self.dominators, block, a, b)
+        {
+            self.body.restrict(result, Range { lo, ..Range::of(ty) });
+        }
     }
 
     fn replace_if_constant(&mut self, value: Value) -> bool {
@@ -185,7 +199,7 @@ fn made_exact(op: &Op) -> Option<Op> {
 /// `op` with its operands in one order, if their order does not matter.
 fn in_order(op: Op, ty: Type) -> Op {
     match op {
-        Op::Binary(op, wrap, a, b) if super::fold::is_commutative(op) && ty.is_integer() => {
+        Op::Binary(op, wrap, a, b) if is_commutative(op) && ty.is_integer() => {
             Op::Binary(op, wrap, a.min(b), a.max(b))
         }
         op => op,
