@@ -1,6 +1,5 @@
 //! Tests every fact and verdict of an analysis at each point that a run passes.
 
-use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use fencepost_analysis::domains::{Constraint, LinExpr, Var};
@@ -179,22 +178,16 @@ fn holds(constraint: &Constraint, call: &Activation<'_>) -> bool {
 fn false_fact(module: &Module, fact: &Fact, call: &Activation<'_>) -> Finding {
     let describer = Describer::new(module, fact.function);
     let mut fact = fact.clone();
-    let mut vars = BTreeSet::new();
     if let Claim::AnyOf(cases) = &mut fact.claim {
-        for case in cases {
-            case.retain(|constraint| !holds(constraint, call));
-            vars.extend(case.iter().flat_map(Constraint::vars));
-        }
+        cases.iter_mut().for_each(|case| case.retain(|constraint| !holds(constraint, call)));
     }
-    let values = vars.into_iter().filter_map(|var| {
-        Some(format!("{} = {}", describer.value(Value::from_u32(var.0)), value_of(var, call)?))
-    });
-    let values = values.collect::<Vec<_>>().join(", ");
-    let with = if values.is_empty() { "" } else { ", with " };
+    let subjects = describe::subjects(&fact.claim).into_iter();
+    let values: Vec<_> =
+        subjects.filter_map(|it| Some((it, value_of(Var(it.as_u32()), call)?))).collect();
     Finding {
         kind: MismatchKind::Fact,
         position: Some(describer.position(Point { block: fact.block, after: fact.after })),
-        message: format!("a fact is false: {}{with}{values}", describer.claim(&fact)),
+        message: format!("a fact is false: {}{}", describer.claim(&fact), describer.with(&values)),
     }
 }
 

@@ -1,5 +1,7 @@
 //! Facts, places and runs in the program's own terms.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use fencepost_analysis::domains::{Constraint, LinExpr, Var};
 use fencepost_analysis::{Claim, Fact};
 use fencepost_ir::interpret::{End, Resource};
@@ -10,6 +12,9 @@ use fencepost_ir::{
 
 /// How many operations deep a value with no name is spelled out.
 const DEPTH: usize = 3;
+
+/// How many cases of a claim are shown.
+const CASES: usize = 6;
 
 /// `FILE:LINE:COLUMN`.
 pub(crate) fn place(module: &Module, Position { file, line, column }: Position) -> String {
@@ -44,6 +49,13 @@ pub(crate) fn end(module: &Module, end: End) -> String {
 /// Bytes as a quoted string, which is safe on a terminal and which `printf` reads back.
 pub(crate) fn quoted(bytes: &[u8]) -> String {
     format!("\"{}\"", bytes.escape_ascii())
+}
+
+/// The values that the constraints of `claim` are about, in order.
+pub(crate) fn subjects(claim: &Claim) -> Vec<Value> {
+    let Claim::AnyOf(cases) = claim else { return Vec::new() };
+    let vars: BTreeSet<Var> = cases.iter().flatten().flat_map(Constraint::vars).collect();
+    vars.into_iter().map(|var| Value::from_u32(var.0)).collect()
 }
 
 /// Names the values and points of one function.
@@ -93,14 +105,13 @@ impl<'m> Describer<'m> {
         match &fact.claim {
             Claim::AnyOf(cases) if cases.is_empty() => "this point is never reached".into(),
             Claim::AnyOf(cases) => {
-                let case = |constraints: &Vec<Constraint>| {
-                    constraints
-                        .iter()
-                        .map(|it| self.constraint(it))
-                        .collect::<Vec<_>>()
-                        .join(" && ")
+                let names = self.names(subjects(&fact.claim));
+                let case = |case: &Vec<_>| {
+                    case.iter().map(|it| names.constraint(it)).collect::<Vec<_>>().join(" && ")
                 };
-                format!("`{}`", cases.iter().map(case).collect::<Vec<_>>().join(" || "))
+                let rest = (cases.len() > CASES).then(|| "…".to_owned());
+                let shown: Vec<_> = cases.iter().take(CASES).map(case).chain(rest).collect();
+                format!("`{}`", shown.join(" || "))
             }
             Claim::Exact(value) => format!("`{}` never wraps", self.definition(*value, DEPTH)),
             Claim::NeverTaken(index) => match &self.function.blocks[fact.block].terminator {
@@ -116,7 +127,56 @@ impl<'m> Describer<'m> {
         }
     }
 
-    pub(crate) fn constraint(&self, constraint: &Constraint) -> String {
+    /// `, with i = 3, n = 2`, leaving out constants.
+    pub(crate) fn with(&self, values: &[(Value, i128)]) -> String {
+        let names = self.names(values.iter().map(|&(value, _)| value));
+        let variables =
+            values.iter().filter(|(value, _)| self.definitions.constant(*value).is_none());
+        let shown: Vec<_> =
+            variables.map(|(value, is)| format!("{} = {is}", names.0[value])).collect();
+        if shown.is_empty() { String::new() } else { format!(", with {}", shown.join(", ")) }
+    }
+
+    /// Distinct names: another value of the same variable gets a prime.
+    fn names(&self, values: impl IntoIterator<Item = Value>) -> Names {
+        let mut names = BTreeMap::new();
+        for value in values.into_iter().collect::<BTreeSet<_>>() {
+            let mut name = self.value(value);
+            while names.values().any(|taken| *taken == name) {
+                name.push('\'');
+            }
+            names.insert(value, name);
+        }
+        Names(names)
+    }
+
+    fn value(&self, value: Value) -> String {
+        self.spelled(value, DEPTH)
+    }
+
+    fn spelled(&self, value: Value, depth: usize) -> String {
+        let name = self.function.values.get(value).and_then(|data| data.name.as_deref());
+        name.map_or_else(|| self.definition(value, depth), str::to_owned)
+    }
+
+    fn definition(&self, value: Value, depth: usize) -> String {
+        match self.definitions.op(value) {
+            Some(Op::Int(constant)) => constant.to_string(),
+            Some(&(Op::Copy(a) | Op::Convert(_, a))) if depth > 0 => self.spelled(a, depth - 1),
+            Some(&Op::Binary(op, _, a, b)) if depth > 0 => {
+                let [a, b] = [a, b].map(|operand| self.spelled(operand, depth - 1));
+                format!("({a} {} {b})", symbol(op))
+            }
+            _ => value.to_string(),
+        }
+    }
+}
+
+/// What the subjects of one claim are called.
+struct Names(BTreeMap<Value, String>);
+
+impl Names {
+    fn constraint(&self, constraint: &Constraint) -> String {
         let compared = |e: &LinExpr, operator: &str| {
             format!("{} {operator} {}", self.side(e, 1), self.side(e, -1))
         };
@@ -149,28 +209,7 @@ impl<'m> Describer<'m> {
     }
 
     fn var(&self, var: Var) -> String {
-        self.value(Value::from_u32(var.0))
-    }
-
-    pub(crate) fn value(&self, value: Value) -> String {
-        self.spelled(value, DEPTH)
-    }
-
-    fn spelled(&self, value: Value, depth: usize) -> String {
-        let name = self.function.values.get(value).and_then(|data| data.name.as_deref());
-        name.map_or_else(|| self.definition(value, depth), str::to_owned)
-    }
-
-    fn definition(&self, value: Value, depth: usize) -> String {
-        match self.definitions.op(value) {
-            Some(Op::Int(constant)) => constant.to_string(),
-            Some(&(Op::Copy(a) | Op::Convert(_, a))) if depth > 0 => self.spelled(a, depth - 1),
-            Some(&Op::Binary(op, _, a, b)) if depth > 0 => {
-                let [a, b] = [a, b].map(|operand| self.spelled(operand, depth - 1));
-                format!("({a} {} {b})", symbol(op))
-            }
-            _ => value.to_string(),
-        }
+        self.0[&Value::from_u32(var.0)].clone()
     }
 }
 

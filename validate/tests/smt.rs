@@ -27,9 +27,9 @@ fn refuted(text: &str, name: &str, claim: impl Fn(fencepost_ir::Value) -> Claim)
 #[test]
 fn a_wrong_invariant_is_refuted() {
     assert_eq!(refuted(COUNT, "i", between(0, 1000)), [""; 0]);
-    let late = "test.ssa:7:3: `i >= 0 && 999 >= i` after each iteration";
+    let late = "test.ssa:7:3: `i >= 0 && 999 >= i` after each iteration, with i = 1000";
     assert_eq!(refuted(COUNT, "i", between(0, 999)), [late]);
-    let early = "test.ssa:7:3: `i >= 1 && 1000 >= i` on entering the loop";
+    let early = "test.ssa:7:3: `i >= 1 && 1000 >= i` on entering the loop, with i = 0";
     assert_eq!(refuted(COUNT, "i", between(1, 1000)), [early]);
 }
 
@@ -63,7 +63,7 @@ fn a_removal_that_the_facts_do_not_imply_is_refuted() {
     let source = "int a[10]; int main(void) { int i = input(); return i > 0 && i < 10 && a[i]; }";
     let (safe, off_by_one) = (compile(source), compile(&source.replace("i < 10", "i < 11")));
     let opinion = opinion(analysis_of(&off_by_one).evidence().unwrap(), &analysis_of(&safe));
-    assert_eq!(opinion.refuted, ["test.c:1:72: the bounds check of `a[i]` is proved"]);
+    assert_eq!(opinion.refuted, ["test.c:1:72: the bounds check of `a[i]` is proved, with i = 10"]);
 }
 
 /// The operands are inputs that assumptions fix, so that the encoder cannot fold them.

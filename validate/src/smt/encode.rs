@@ -13,6 +13,7 @@ use rustc_hash::FxHashMap;
 use super::Topic;
 use super::operations::Values;
 use super::term::{Theory, all, any, not};
+use crate::describe;
 
 /// A function in one theory. Its goals are in the same order in each.
 #[derive(Debug)]
@@ -30,14 +31,16 @@ pub(super) struct Goal {
     pub(super) topic: Topic,
     /// Holds if execution gets to the point, and the claim is false there.
     violation: String,
+    /// The values that the claim is about, with their terms.
+    pub(super) subjects: Vec<(Value, String)>,
     /// Whether the claim itself could be encoded.
     pub(super) is_exact: bool,
 }
 
 impl Goal {
-    /// Commands that look for a counterexample by `check`.
+    /// Commands that open a scope, and look for a counterexample by `check`.
     pub(super) fn query(&self, check: &str) -> String {
-        format!("(push 1)\n(assert {})\n{check}\n(pop 1)\n", self.violation)
+        format!("(push 1)\n(assert {})\n{check}\n", self.violation)
     }
 }
 
@@ -116,9 +119,10 @@ impl<'a> Encoder<'a> {
                 continue;
             };
             let condition = self.values.condition(check);
+            let (topic, operands) = (Topic::Removal(site), inst.op.operands());
             match self.analysis.status(site) {
-                Status::Proved => self.prove(Topic::Removal(site), condition),
-                Status::Unreachable => self.prove(Topic::Removal(site), Some("false".into())),
+                Status::Proved => self.prove(topic, condition, &operands),
+                Status::Unreachable => self.prove(topic, Some("false".into()), &[]),
                 _ => self.values.known.extend(condition),
             }
         }
@@ -139,7 +143,7 @@ impl<'a> Encoder<'a> {
         let is_at_head = point.after == 0 && self.loops.headed_by(point.block).is_some();
         let is_invariant = is_at_head && matches!(fact.claim, Claim::AnyOf(_));
         if fact.basis == Basis::Inductive && !is_invariant {
-            self.prove(Topic::Fact(number), formula);
+            self.prove(Topic::Fact(number), formula, &describe::subjects(&fact.claim));
         } else {
             self.values.known.extend(formula);
         }
@@ -151,23 +155,25 @@ impl<'a> Encoder<'a> {
         let params = self.function.blocks[target.block].params.iter().copied();
         let arguments: FxHashMap<Value, Value> = params.zip(target.args.iter().copied()).collect();
         let goes_back = self.loops.place(edge.from) >= self.loops.place(target.block);
+        let passed = |value| arguments.get(&value).copied().unwrap_or(value);
         for number in self.numbers_at(Point { block: target.block, after: 0 }) {
-            if let Fact { claim: Claim::AnyOf(cases), basis: Basis::Inductive, .. } =
-                &self.facts[number]
-            {
-                let claim =
-                    self.values.any_of(cases, |it| arguments.get(&it).copied().unwrap_or(it));
+            let Fact { claim, basis, .. } = &self.facts[number];
+            if let (Claim::AnyOf(cases), Basis::Inductive) = (claim, basis) {
                 let topic = if goes_back { Topic::Preserved } else { Topic::Established }(number);
-                let violation = all([self.taken(edge), not(&claim)]);
-                self.goals.push(Goal { topic, violation, is_exact: true });
+                let violation = all([self.taken(edge), not(&self.values.any_of(cases, passed))]);
+                let subjects = describe::subjects(claim).into_iter();
+                let subjects = subjects.map(|it| (it, self.values.term(passed(it)).text)).collect();
+                self.goals.push(Goal { topic, violation, subjects, is_exact: true });
             }
         }
     }
 
     /// Makes `claim` a goal here, and assumes it from here on. `None` could not be encoded.
-    fn prove(&mut self, topic: Topic, claim: Option<String>) {
+    fn prove(&mut self, topic: Topic, claim: Option<String>, subjects: &[Value]) {
         let violation = all([self.reached()].into_iter().chain(claim.as_deref().map(not)));
-        self.goals.push(Goal { topic, violation, is_exact: claim.is_some() });
+        let integers = subjects.iter().filter(|&&it| !self.function.type_of(it).is_float());
+        let subjects = integers.map(|&it| (it, self.values.term(it).text)).collect();
+        self.goals.push(Goal { topic, violation, subjects, is_exact: claim.is_some() });
         self.values.known.extend(claim);
     }
 

@@ -40,8 +40,8 @@ pub struct Conditions<'a> {
 pub struct Opinion {
     /// How many conditions hold.
     pub confirmed: usize,
-    /// The conditions that have a counterexample, each as `FILE:LINE:COLUMN: claim`. The claim is
-    /// false, or the facts before it are too weak to show it.
+    /// The conditions that have a counterexample, each as `FILE:LINE:COLUMN: claim, with values`.
+    /// The claim is false, or the facts before it are too weak to show it.
     pub refuted: Vec<String>,
     /// The conditions on which the solver gave up.
     pub undecided: Vec<String>,
@@ -108,7 +108,7 @@ impl<'a> Conditions<'a> {
             for goal in &encoding.goals {
                 let claim = self.describe(*id, &describer, goal.topic);
                 let claim = claim.escape_default().to_string().replace('"', "\"\"");
-                script += &format!("(echo \"{claim}\")\n{}", goal.query("(check-sat)"));
+                script += &format!("(echo \"{claim}\")\n{}(pop 1)\n", goal.query("(check-sat)"));
             }
             script += "(pop 1)\n";
         }
@@ -135,7 +135,9 @@ impl<'a> Conditions<'a> {
                 let claim = || self.describe(*id, &describer, goal.topic);
                 match answer {
                     Answer::Holds => opinion.confirmed += 1,
-                    Answer::Counterexample => opinion.refuted.push(claim()),
+                    Answer::Counterexample(values) => {
+                        opinion.refuted.push(claim() + &describer.with(&values))
+                    }
                     Answer::Unknown => {
                         opinion.undecided.push(claim());
                         progress();

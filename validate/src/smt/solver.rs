@@ -4,13 +4,18 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 
-use super::encode::Encoding;
+use fencepost_ir::Value;
+
+use super::encode::{Encoding, Goal};
 use super::term::Theory;
 use crate::Error;
 
 /// A few of Z3's procedures hardly count their work, so time is a limit too: a millisecond for
 /// this many units of [`Solver::limit`], which is far longer than the others take.
 const WORK_PER_MILLISECOND: u32 = 400;
+
+/// Follows a reply that may have several lines.
+const END: &str = "end";
 
 /// One way of asking.
 pub(super) struct Method {
@@ -28,7 +33,7 @@ pub(super) const METHODS: [Method; 3] = [
         theory: Theory::Integers,
         options: "(set-option :smt.arith.solver 2)",
         check: "(check-sat)",
-        share: 10,
+        share: 4,
     },
     // The newer arithmetic, for products of variables.
     Method {
@@ -63,10 +68,11 @@ impl Default for Solver {
 }
 
 /// What is known of a condition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Answer {
     Holds,
-    Counterexample,
+    /// With the values of the goal's subjects.
+    Counterexample(Vec<(Value, i128)>),
     Unknown,
 }
 
@@ -107,12 +113,18 @@ impl Session {
         let goals = encoding.goals.iter().zip(answers);
         for (goal, answer) in goals.filter(|(_, answer)| **answer == Answer::Unknown) {
             self.send(&goal.query(&check))?;
-            *answer = match self.reply()? {
-                Answer::Counterexample if !(encoding.is_exact && goal.is_exact) => continue,
-                Answer::Unknown => continue,
-                settled => settled,
+            *answer = match &*self.reply()? {
+                "unsat" => Answer::Holds,
+                "sat" if encoding.is_exact && goal.is_exact => {
+                    Answer::Counterexample(self.model(goal)?)
+                }
+                "sat" | "unknown" => Answer::Unknown,
+                other => return Err(Error::Solver(io::Error::other(format!("it said {other}")))),
             };
-            progress();
+            self.send("(pop 1)\n")?;
+            if *answer != Answer::Unknown {
+                progress();
+            }
         }
         Ok(())
     }
@@ -128,17 +140,37 @@ impl Session {
         self.questions.write_all(commands.as_bytes()).map_err(stopped)
     }
 
-    fn reply(&mut self) -> Result<Answer, Error> {
+    fn reply(&mut self) -> Result<String, Error> {
         let mut line = String::new();
-        self.replies.read_line(&mut line).map_err(stopped)?;
-        match line.trim() {
-            "unsat" => Ok(Answer::Holds),
-            "sat" => Ok(Answer::Counterexample),
-            "unknown" => Ok(Answer::Unknown),
-            "" => Err(stopped(io::ErrorKind::UnexpectedEof.into())),
-            other => Err(Error::Solver(io::Error::other(format!("it said {other}")))),
+        match self.replies.read_line(&mut line).map_err(stopped)? {
+            0 => Err(stopped(io::ErrorKind::UnexpectedEof.into())),
+            _ => Ok(line.trim().to_owned()),
         }
     }
+
+    /// The values of the subjects of `goal`, in the model that was just found.
+    fn model(&mut self, goal: &Goal) -> Result<Vec<(Value, i128)>, Error> {
+        let mut values = Vec::new();
+        for (value, term) in &goal.subjects {
+            self.send(&format!("(eval {term} :completion true)\n(echo \"{END}\")\n"))?;
+            let lines = std::iter::repeat_with(|| self.reply());
+            let lines = lines.take_while(|line| !line.as_ref().is_ok_and(|line| line == END));
+            let text: String = lines.collect::<Result<_, _>>()?;
+            values.extend(number(&text).map(|number| (*value, number)));
+        }
+        Ok(values)
+    }
+}
+
+/// The number that Z3 writes as `5`, as `(- 5)`, or as the signed bit-vector `#x05` or `#b0101`.
+fn number(text: &str) -> Option<i128> {
+    let (digits, radix) = match text.split_at_checked(2) {
+        Some(("#x", digits)) => (digits, 16u32),
+        Some(("#b", digits)) => (digits, 2),
+        _ => return text.replace(['(', ' ', ')'], "").parse().ok(),
+    };
+    let unused = 128u32.checked_sub(digits.len() as u32 * radix.ilog2())?;
+    Some((u128::from_str_radix(digits, radix).ok()? as i128) << unused >> unused)
 }
 
 /// Gives up the kind of `cause`, so that the solver's closed pipe is not taken for the user's.
