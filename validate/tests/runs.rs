@@ -87,10 +87,10 @@ fn the_expanded_module_must_behave_as_the_original() {
 
 #[test]
 fn a_wrong_verdict_or_decided_branch_is_found_where_it_does_no_harm() {
-    let indexes = "int a[10]; int main(void) { int i = input(); return i > 0 && i < 11 && a[i]; }";
-    assert_eq!(with_twins_analysis(indexes, "11", "10").input, b"10");
-    let branches = "int main(void) { int x = input(); if (x < 72) if (x > 70) print(x); }";
-    assert_eq!(with_twins_analysis(branches, "72", "71").input, b"71");
+    let indexes = "int a[10]; int main(void) { int i = input(); return i > 0 && i <= 10 && a[i]; }";
+    assert_eq!(with_twins_analysis(indexes, "<=", "<").input, b"10");
+    let branches = "int main(void) { int x = input(); if (x <= 71) if (x > 70) print(x); }";
+    assert_eq!(with_twins_analysis(branches, "<=", "<").input, b"71");
 }
 
 #[test]

@@ -116,7 +116,7 @@ impl<'p> Drawer<'p> {
             reach: [1, 3, 8, 8, 20, 100][rng.usize(..6)],
             boldness: [0, 16, 96, 255][rng.usize(..4)],
             is_extreme: rng.u8(..3) == 0,
-            repeats: rng.bool(),
+            repeats: rng.u8(..3) != 0,
             patience: [1, 6, 24, 100, 100, MOST_CHOICES][rng.usize(..6)],
         };
         let (choices, made_up, latest) = Default::default();

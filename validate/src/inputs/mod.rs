@@ -100,18 +100,25 @@ impl Explorer {
         Attempt { trial: Trial { input: run.input.clone(), made_up }, run, is_new, is_forced }
     }
 
-    /// The entry to vary, if any: the cheaper of two, so that new and short runs get more turns.
+    /// The entry to vary, if any: the cheaper of two, so that short runs get more turns. One of the
+    /// two is often among the newest, which have got furthest.
     fn choose_parent(&mut self) -> Option<usize> {
         if self.attempts <= FRESH_RUNS || self.corpus.is_empty() || self.rng.u8(..4) == 0 {
             return None;
         }
-        let rivals = [(); 2].map(|()| self.rng.usize(..self.corpus.len()));
+        let count = self.corpus.len();
+        let rivals = [self.rng.usize(..count), late_place(&mut self.rng, count)];
         rivals.into_iter().min_by_key(|&entry| self.corpus[entry].spent)
     }
 
     fn variant_of(&mut self, parent: usize) -> Vec<i128> {
         let (Entry { choices, hints, .. }, rng) = (&self.corpus[parent], &mut self.rng);
         let mut plan: Vec<i128> = choices.iter().map(|choice| choice.value).collect();
+        if rng.u8(..5) == 0 {
+            // The rest is drawn again, now from what the reads have accepted since.
+            plan.truncate(late_place(rng, plan.len()));
+            return plan;
+        }
         for _ in 0..1 + usize::from(rng.u8(..3) == 0) {
             let place = late_place(rng, plan.len());
             match rng.u8(..8) {
@@ -124,9 +131,7 @@ impl Explorer {
                 _ => plan[place] = self.palette.any(choices[place], rng),
             }
         }
-        if rng.u8(..8) == 0 {
-            plan.truncate(1 + late_place(rng, plan.len()));
-        }
+
         plan
     }
 }
