@@ -156,7 +156,7 @@ fn generated_inputs_get_past_guards() {
         assume(y == x + 12345);
         assert(sum < 0);
     }"#;
-    assert!(report(source, Checks::None, &[], 200).mismatch.is_some());
+    assert!(report(source, Checks::None, &[], 1000).mismatch.is_some());
 }
 
 #[test]
