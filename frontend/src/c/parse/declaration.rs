@@ -91,7 +91,9 @@ impl Parser<'_, '_> {
             for extent in self.checker.take_extents(extents) {
                 statements.push(self.checker.stmt(StmtKind::Expr(extent), name.span));
             }
-            if self.checker.program.types.is_variably_modified(declared.ty) {
+            if self.checker.is_in_function()
+                && self.checker.program.types.is_variably_modified(declared.ty)
+            {
                 self.checker.bar_jumps();
             }
             let initialized =
