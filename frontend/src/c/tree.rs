@@ -2,6 +2,7 @@
 //!
 //! Nodes live in tables and refer to each other by id, so a deep tree drops without recursion.
 
+use std::collections::BTreeMap;
 use std::ops::Index;
 
 use cranelift_entity::entity_impl;
@@ -168,11 +169,13 @@ pub(super) struct Loop {
     pub(super) body: StmtId,
     /// False for `do`.
     pub(super) tests_first: bool,
+    /// Whether the first clause of a `for` runs just before it.
+    pub(super) follows_start: bool,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Cases {
-    pub(super) values: std::collections::BTreeMap<i128, LabelId>,
+    pub(super) values: BTreeMap<i128, LabelId>,
     pub(super) default: Option<LabelId>,
 }
 

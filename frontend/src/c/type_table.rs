@@ -125,11 +125,16 @@ impl Types {
         if let Kind::Function(id) = ty.kind { Some(&self[id]) } else { None }
     }
 
-    pub(super) fn body(&self, ty: Type) -> Option<&RecordBody> {
-        if let Kind::Record(id) = ty.kind { self.records[id].body.as_ref() } else { None }
+    pub(super) fn record(&self, ty: Type) -> Option<&Record> {
+        if let Kind::Record(id) = ty.kind { Some(&self.records[id]) } else { None }
     }
 
-    /// The member `name` of a record, with the place of the field that is it or anonymously holds it.
+    pub(super) fn body(&self, ty: Type) -> Option<&RecordBody> {
+        self.record(ty)?.body.as_ref()
+    }
+
+    /// The member `name` of a record, with the place of the field that is it or anonymously
+    /// holds it.
     pub(super) fn member(&self, record: Type, name: Symbol) -> Option<(usize, Field)> {
         let body = self.body(record)?;
         if let Some(&index) = body.named.get(&name) {
@@ -152,7 +157,8 @@ impl Types {
         })
     }
 
-    /// The innermost element of an array, or else `ty`. A pointer counts in the units of its pointee.
+    /// The innermost element of an array, or else `ty`. A pointer counts in the units of its
+    /// pointee.
     pub(super) fn unit(&self, mut ty: Type) -> Type {
         while let Kind::Array(element, _) = ty.kind {
             ty = self[element];
@@ -209,7 +215,8 @@ impl Types {
         ty.qualifiers.is_const || self.body(self.unit(ty)).is_some_and(|body| body.has_const_member)
     }
 
-    /// Whether `ty` is `char **`. Only `argv` can have it, since no other way to make one is lowered.
+    /// Whether `ty` is `char **`. Only `argv` can have it, since no other way to make one is
+    /// lowered.
     pub(super) fn is_argument_vector(&self, ty: Type) -> bool {
         let text = self.pointee(ty).and_then(|pointee| self.pointee(pointee));
         text.is_some_and(Type::is_character)

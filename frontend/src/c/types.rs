@@ -1,6 +1,6 @@
 //! The types of C, for LP64 with a signed `char`.
 //!
-//! A [`Type`] is a small value. What it is derived from is interned in [`Types`], so two types
+//! A [`Type`] is a small value. What it is derived from is interned in a table, so two types
 //! that are written alike are equal.
 
 use cranelift_entity::entity_impl;

@@ -335,7 +335,8 @@ impl Checker<'_> {
         }
     }
 
-    /// Checks that the files agree on each object. Calls are held to definitions as they are lowered.
+    /// Checks that the files agree on each object. Calls are held to definitions as they are
+    /// lowered.
     pub(in crate::c) fn finish(mut self) -> Program {
         self.program.types.complete_records();
         for Binding { entity, ty, span } in std::mem::take(&mut self.external_declarations) {

@@ -115,16 +115,14 @@ impl Checker<'_> {
             Kind::Array(_, Extent::Fixed(length)) => {
                 Some(self.integer(length.into(), Type::LONG, name.span))
             }
+            // The outermost extent is the last to be made, unless it came from a `typedef`.
             Kind::Array(_, Extent::Variable(outermost)) => {
-                let found = extents.iter().enumerate().find_map(|(at, &set)| {
-                    match self.program[set].kind {
-                        ExprKind::SetExtent(local, length) if local == outermost => {
-                            Some((at, length))
-                        }
-                        _ => None,
+                match extents.last().map(|&set| &self.program[set].kind) {
+                    Some(&ExprKind::SetExtent(local, length)) if local == outermost => {
+                        extents.pop().and(Some(length))
                     }
-                });
-                found.map(|(at, length)| (extents.remove(at), length).1)
+                    _ => None,
+                }
             }
             _ => None,
         };
@@ -192,7 +190,9 @@ impl Checker<'_> {
         let fresh = |checker: &mut Self| {
             Type::new(Kind::Record(checker.program.types.records.push(record)))
         };
-        let is_same_sort = |checker: &Self, ty: Type| matches!(ty.kind, Kind::Record(id) if checker.program.types.records[id].is_union == is_union);
+        let is_same_sort = |checker: &Self, ty: Type| {
+            checker.program.types.record(ty).is_some_and(|it| it.is_union == is_union)
+        };
         match tag {
             Some(tag) => self.tagged(tag, usage, is_same_sort, fresh),
             None => fresh(self),

@@ -138,7 +138,7 @@ impl Checker<'_> {
     pub(in crate::c) fn next_slot(&mut self, cursor: &mut Cursor, span: Span) -> Slot {
         while let Some((whole, next)) = cursor.path.pop() {
             let Some(part) = self.part(whole, next) else { continue };
-            let is_union = matches!(whole.ty.kind, Kind::Record(id) if self.program.types.records[id].is_union);
+            let is_union = self.program.types.record(whole.ty).is_some_and(|it| it.is_union);
             cursor.path.push((whole, if is_union { u64::MAX } else { next.saturating_add(1) }));
             cursor.length = cursor.length.max(cursor.path[0].1);
             return part;

@@ -4,6 +4,7 @@
 //! So arguments and results are converted to and from the types of the definition.
 
 use fencepost_ir::{Contents, Op, Value};
+use smallvec::{SmallVec, smallvec};
 
 use super::body::Body;
 use super::expression::Operand;
@@ -79,18 +80,13 @@ impl Body<'_> {
     }
 
     /// The values that carry an argument. A struct is copied now, before the next one runs.
-    pub(super) fn pass(
-        &mut self,
-        operand: Operand,
-        ty: Type,
-        span: Span,
-    ) -> smallvec::SmallVec<[Value; 3]> {
+    pub(super) fn pass(&mut self, operand: Operand, ty: Type, span: Span) -> SmallVec<[Value; 3]> {
         if !ty.is_record() {
             return operand.values();
         }
         let copy = self.temporary(ty, Contents::Zero, span);
         self.write(&Place::Memory(copy), operand, ty);
-        smallvec::smallvec![copy.base]
+        smallvec![copy.base]
     }
 
     /// Calls `routine` with the values of its arguments.

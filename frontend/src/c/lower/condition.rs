@@ -74,7 +74,8 @@ impl Body<'_> {
         Ok(self.compare(comparison, left, right))
     }
 
-    /// Ends the block by going to `yes` if `expr` is true and to `no` if not, and goes on in `next`.
+    /// Ends the block by going to `yes` if `expr` is true and to `no` if not, and goes on in
+    /// `next`.
     pub(super) fn branch(
         &mut self,
         expr: ExprId,
@@ -151,7 +152,8 @@ impl Body<'_> {
         Ok(self.fetch(&result, ty))
     }
 
-    /// Stops at `site` unless `expr` is true. Each conjunct is a check, so that each is proved alone.
+    /// Stops at `site` unless `expr` is true. Each conjunct is a check, so that each is proved
+    /// alone.
     pub(super) fn require(&mut self, expr: ExprId, site: SiteId) -> Lowered<()> {
         self.require_truth(expr, true, site)
     }

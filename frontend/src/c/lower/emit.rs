@@ -2,7 +2,7 @@
 
 use fencepost_ir::{
     Address, BinaryOp, Block, Builtin, Check, CheckKind, Comparison, Op, Site, SiteId, Terminator,
-    Type, Value, Wrap,
+    Type, UnaryOp, Value, Wrap,
 };
 use smallvec::SmallVec;
 
@@ -100,7 +100,7 @@ impl Body<'_> {
     }
 
     pub(super) fn not(&mut self, value: Value) -> Value {
-        self.builder.value(Op::Unary(fencepost_ir::UnaryOp::Not, value), self.type_of(value))
+        self.builder.value(Op::Unary(UnaryOp::Not, value), self.type_of(value))
     }
 
     pub(super) fn select(&mut self, condition: Value, yes: Value, no: Value) -> Value {
@@ -175,7 +175,8 @@ impl Body<'_> {
         self.builder.terminate(terminator, unreachable);
     }
 
-    /// Goes on if `condition` holds, and otherwise jumps to `exit`. It is no condition of the source.
+    /// Goes on if `condition` holds, and otherwise jumps to `exit`. It is no condition of the
+    /// source.
     pub(super) fn continue_if(&mut self, condition: Value, exit: Block) {
         let next = self.builder.new_block();
         self.builder

@@ -5,10 +5,10 @@ use smallvec::{SmallVec, smallvec};
 
 use super::body::Body;
 use super::pointer::Pointer;
-use super::{Lowered, Refusal, refusal};
+use super::{Lowered, Refusal, parts, refusal};
 use crate::c::feature::Feature;
 use crate::c::tree::{Expr, ExprId, ExprKind, Update, UpdateForm};
-use crate::c::types::{Kind, Type};
+use crate::c::types::Type;
 use crate::limits::with_stack;
 use crate::source::Span;
 
@@ -152,19 +152,12 @@ impl Body<'_> {
         ty: Type,
         values: &mut impl Iterator<Item = Value>,
     ) -> Operand {
-        let operand = match ty.kind {
-            Kind::Pointer(_) => (|| {
-                Some(Pointer {
-                    base: values.next()?,
-                    length: values.next()?,
-                    offset: values.next()?,
-                })
-            })()
-            .map(Operand::Pointer),
-            Kind::Record(_) => values.next().map(|base| Operand::Record(self.start_of(base))),
-            _ => ty.ir().and_then(|_| values.next()).map(Operand::Number),
-        };
-        operand.unwrap_or(Operand::Void)
+        match values.take(parts(ty).len()).collect::<SmallVec<[_; 3]>>()[..] {
+            [base, length, offset] => Operand::Pointer(Pointer { base, length, offset }),
+            [base] if ty.is_record() => Operand::Record(self.start_of(base)),
+            [number] => Operand::Number(number),
+            _ => Operand::Void,
+        }
     }
 
     /// A number or pointer that the program has not set.

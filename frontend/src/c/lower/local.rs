@@ -7,11 +7,11 @@ use fencepost_ir::{self as ir, Address, Builtin, Contents, Function, Lifetime, O
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::Lowered;
 use super::body::Body;
 use super::expression::Operand;
 use super::place::{Place, part_name};
-use crate::c::tree::{self, Initializer, Local, LocalId};
+use super::{Lowered, refusal};
+use crate::c::tree::{ExprId, ExprKind, Initializer, Local, LocalId, Object};
 use crate::c::types::Type;
 use crate::source::Span;
 use crate::token::Symbol;
@@ -157,13 +157,11 @@ impl Body<'_> {
     }
 
     /// Stores `values` in an object that is zero.
-    fn initialize(
-        &mut self,
-        object: Address,
-        values: &[(u64, tree::ExprId)],
-        span: Span,
-    ) -> Lowered<()> {
+    fn initialize(&mut self, object: Address, values: &[(u64, ExprId)], span: Span) -> Lowered<()> {
+        let is_literal =
+            |&(_, value): &(u64, ExprId)| matches!(self.program[value].kind, ExprKind::Literal(_));
         if values.len() >= TABLE_VALUES
+            && values.iter().all(is_literal)
             && let Some((table, size)) = self.output.table(self.context, values)
         {
             let table = self.builder.value(Op::Global(table), ir::Type::Ptr);
@@ -186,10 +184,7 @@ impl Body<'_> {
     ) -> Lowered<Address> {
         self.require_supported(ty, span)?;
         if ty.is_pointer() {
-            return Err(super::refusal(
-                span,
-                "compound literals of pointer type are not supported",
-            ));
+            return Err(refusal(span, "compound literals of pointer type are not supported"));
         }
         let object = self.temporary(ty, Contents::Zero, span);
         self.initialize(object, values, span).map(|()| object)
@@ -222,7 +217,7 @@ impl Body<'_> {
             places.extend(place.map(|place| (name, ty, place.clone())));
         }
         for &id in self.objects.iter().rev() {
-            let tree::Object { name, ty, .. } = self.program[id];
+            let Object { name, ty, .. } = self.program[id];
             if is_shown(name, ty)
                 && let Ok(object) = self.object(id, span)
             {

@@ -230,7 +230,8 @@ impl Body<'_> {
                     self.builder.function_mut().values[load].name = None;
                 }
                 for (&variable, part) in variables.iter().zip(value.values()) {
-                    // `p++` leaves the base and length as they were, so a loop needs no parameter for them.
+                    // `p++` leaves the base and length as they were, so a loop needs no
+                    // parameter for them.
                     if self.last_reads[variable].take() != Some(part) {
                         self.builder.write(variable, part);
                     }

@@ -17,7 +17,12 @@ impl Body<'_> {
 
     fn execute(&mut self, id: StmtId) -> Lowered<()> {
         let Stmt { ref kind, span } = self.program[id];
-        if !matches!(kind, StmtKind::Block(_) | StmtKind::Label(_)) {
+        if !matches!(
+            kind,
+            StmtKind::Block(_)
+                | StmtKind::Label(_)
+                | StmtKind::Loop(Loop { follows_start: true, .. })
+        ) {
             self.observe(span);
         }
         match *kind {
@@ -95,7 +100,7 @@ impl Body<'_> {
     }
 
     fn repeat(&mut self, repeated: Loop, span: Span) {
-        let Loop { condition, step, body, tests_first } = repeated;
+        let Loop { condition, step, body, tests_first, .. } = repeated;
         let [head, latch, exit] = [(); 3].map(|()| self.builder.new_block());
         self.enter(head);
         self.mark_loop(head, span);

@@ -1,5 +1,7 @@
 //! Declarations, initialisers and function definitions.
 
+use rustc_hash::FxHashMap;
+
 use super::declarator::Parameters;
 use super::keyword::Keyword;
 use super::specifier::Specifiers;
@@ -158,8 +160,7 @@ impl Parser<'_, '_> {
 
     /// Reads the declarations between an old-style parameter list and the body.
     fn old_style_parameters(&mut self, names: &[Name]) -> Parsed<Vec<Param>> {
-        let mut params: rustc_hash::FxHashMap<_, _> =
-            names.iter().map(|name| (name.symbol, None)).collect();
+        let mut params: FxHashMap<_, _> = names.iter().map(|name| (name.symbol, None)).collect();
         while self.starts_type(self.peek()) {
             let base = self.specifiers()?.ty;
             loop {

@@ -90,19 +90,22 @@ impl Parser<'_, '_> {
                 .name()
                 .map(|_| self.checker.unsupported(Feature::ComputedGoto, token.span));
         }
-        let (prefix, step) = (prefix_operator(token.kind), step_operator(token.kind));
-        if prefix.is_none() && step.is_none() {
-            let primary = self.primary()?;
-            return self.postfix(primary, token.span);
+        if let Some(op) = step_operator(token.kind) {
+            let (operand, span) = self.operand_of_prefix()?;
+            return Ok(settle(self.checker.step(op, UpdateForm::Prefix, operand, span)));
         }
-        self.bump();
-        let (operand, span) = (self.nested(Self::unary)?, self.since(token.span));
-        Ok(settle(match (prefix, step) {
-            (Some(op), _) => self.checker.prefix(op, operand, span),
-            (_, op) => {
-                self.checker.step(op.unwrap_or(BinaryOp::Add), UpdateForm::Prefix, operand, span)
-            }
-        }))
+        if let Some(op) = prefix_operator(token.kind) {
+            let (operand, span) = self.operand_of_prefix()?;
+            return Ok(settle(self.checker.prefix(op, operand, span)));
+        }
+        let primary = self.primary()?;
+        self.postfix(primary, token.span)
+    }
+
+    /// Reads an operator and its operand, and gives that with the span of both.
+    fn operand_of_prefix(&mut self) -> Parsed<(ExprId, Span)> {
+        let start = self.bump().span;
+        Ok((self.nested(Self::unary)?, self.since(start)))
     }
 
     fn cast(&mut self) -> Parsed<ExprId> {

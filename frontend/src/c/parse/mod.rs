@@ -84,7 +84,8 @@ struct Parser<'a, 'b> {
     errors_before_item: usize,
     /// Whether tokens have been skipped, after which the braces may not balance.
     has_skipped: bool,
-    /// For each prototype under `//@ requires`: its parameters' names, and where its conditions start.
+    /// For each prototype under `//@ requires`: its parameters' names, and where its conditions
+    /// start.
     requirements: FxHashMap<Symbol, (Vec<Symbol>, Vec<usize>)>,
 }
 

@@ -1,4 +1,5 @@
-//! The first half of a declaration: its storage class and base type, `struct`s and `enum`s included.
+//! The first half of a declaration: its storage class and base type, `struct`s and `enum`s
+//! included.
 
 use super::keyword::{Keyword, Specifier, Word};
 use super::{Parsed, Parser};
@@ -171,8 +172,7 @@ impl Parser<'_, '_> {
         let start = self.peek().span;
         let Specifiers { ty: base, is_tagged, .. } = self.type_specifiers()?;
         if is_tagged && self.eat(TokenKind::Semicolon) {
-            if matches!(base.kind, Kind::Record(id) if self.checker.program.types.records[id].tag.is_none())
-            {
+            if self.checker.program.types.record(base).is_some_and(|record| record.tag.is_none()) {
                 members.push((Member { name: None, ty: base, bits: None }, start));
             }
             return Ok(());

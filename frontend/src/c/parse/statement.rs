@@ -162,6 +162,7 @@ impl Parser<'_, '_> {
             step: None,
             body: self.loop_body()?,
             tests_first: true,
+            follows_start: false,
         }))
     }
 
@@ -172,7 +173,13 @@ impl Parser<'_, '_> {
         }
         let condition = Some(self.condition()?);
         self.semicolon()?;
-        Ok(StmtKind::Loop(Loop { condition, step: None, body, tests_first: false }))
+        Ok(StmtKind::Loop(Loop {
+            condition,
+            step: None,
+            body,
+            tests_first: false,
+            follows_start: false,
+        }))
     }
 
     fn for_loop(&mut self) -> Parsed<StmtKind> {
@@ -184,7 +191,8 @@ impl Parser<'_, '_> {
         self.expect(TokenKind::Semicolon)?;
         let step = self.effect_before(TokenKind::RightParen)?;
         self.expect(TokenKind::RightParen)?;
-        let repeated = Loop { condition, step, body: self.loop_body()?, tests_first: true };
+        let (body, follows_start) = (self.loop_body()?, !statements.is_empty());
+        let repeated = Loop { condition, step, body, tests_first: true, follows_start };
         statements.push(self.checker.stmt(StmtKind::Loop(repeated), self.since(start)));
         Ok(StmtKind::Block(statements))
     }

@@ -82,7 +82,8 @@ impl Body<'_> {
         Ok(self.pointer_to_start(base, length))
     }
 
-    /// Evaluates a size as its factors, so that a product that would wrap runs out of memory instead.
+    /// Evaluates a size as its factors, so that a product that would wrap runs out of memory
+    /// instead.
     fn factors(&mut self, expr: ExprId, factors: &mut Vec<Factor>) -> Lowered<()> {
         let is_size = self.program[expr].ty.ir() == Some(ir::Type::U64);
         let written = match self.program[expr].kind {

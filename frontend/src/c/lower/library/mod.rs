@@ -18,7 +18,7 @@ use super::pointer::Pointer;
 use super::{Context, Lowered, entry, refusal};
 use crate::c::library::{self, Entry, Function, Process, Verify};
 use crate::c::tree::{
-    Contents, Definition, ExprId, ExprKind, ObjectId, RoutineId, StmtId, StmtKind,
+    Contents, ExprId, ExprKind, LocalId, ObjectId, Program, RoutineId, StmtId, StmtKind,
 };
 use crate::c::types::Type;
 use crate::source::Span;
@@ -68,24 +68,27 @@ fn meaning(context: Context<'_>, routine: RoutineId) -> Option<Entry> {
 /// Whether `routine` is such a helper, and has nothing to do when its check passes.
 pub(super) fn is_replaced(context: Context<'_>, routine: RoutineId) -> bool {
     let program = context.program;
-    let is_guard = |definition: &Definition, statement: StmtId| match &program[statement].kind {
-        StmtKind::If(arms, None) => matches!(arms[..], [(condition, _)] if {
-            let is_param = |expr: ExprId| matches!(program[expr].kind, ExprKind::Local(it) if it == definition.params[0].local);
-            match program[condition].kind {
-                ExprKind::Not(operand) => is_param(operand),
-                ExprKind::Compare(ir::Comparison::Eq, left, right) => is_param(left) && program.is_null(right),
-                _ => false,
-            }
-        }),
+    let Some(definition) = &program[routine].definition else { return false };
+    let does_nothing = |&statement: &StmtId| match &program[statement].kind {
+        StmtKind::If(arms, None) if arms.len() == 1 => {
+            tested_for_zero(program, arms[0].0) == Some(definition.params[0].local)
+        }
         StmtKind::Block(statements) => statements.is_empty(),
         kind => matches!(kind, StmtKind::Return(None)),
     };
-    program[routine].definition.as_ref().zip(meaning(context, routine)).is_some_and(
-        |(definition, entry)| {
-            entry.function == Function::Verify(Verify::Fail)
-                || definition.body.iter().all(|&it| is_guard(definition, it))
-        },
-    )
+    meaning(context, routine).is_some_and(|entry| {
+        entry.function == Function::Verify(Verify::Fail) || definition.body.iter().all(does_nothing)
+    })
+}
+
+/// The variable `x`, if `condition` is `!x` or `x == 0`.
+fn tested_for_zero(program: &Program, condition: ExprId) -> Option<LocalId> {
+    let tested = match program[condition].kind {
+        ExprKind::Not(operand) => operand,
+        ExprKind::Compare(ir::Comparison::Eq, left, right) if program.is_null(right) => left,
+        _ => return None,
+    };
+    if let ExprKind::Local(local) = program[tested].kind { Some(local) } else { None }
 }
 
 impl Body<'_> {

@@ -145,7 +145,8 @@ impl Body<'_> {
         Ok(self.builder.read(count))
     }
 
-    /// Lists the formats that `format` may be, and sets `choice` to the place of the one that it is.
+    /// Lists the formats that `format` may be, and sets `choice` to the place of the one that
+    /// it is.
     fn choose_format(
         &mut self,
         format: ExprId,
