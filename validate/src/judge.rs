@@ -68,14 +68,14 @@ pub(crate) struct Judge<'m> {
     /// The original module, and then the expanded one if there is evidence.
     pub(crate) audited: Vec<Audited<'m>>,
     /// The fully checked program and the optimised one.
-    natives: Option<[Native; 2]>,
+    natives: [Option<Native>; 2],
     reads_clock: bool,
     timeouts: usize,
     pub(crate) report: Report,
 }
 
 impl<'m> Judge<'m> {
-    pub(crate) fn new(subject: Subject<'m>) -> Result<Self, Error> {
+    pub(crate) fn new(subject: Subject<'m>, fully_checked: bool) -> Result<Self, Error> {
         let Subject { module, analysis, evidence, optimized } = subject;
         let told = audit::optimizer_facts(module, analysis.facts());
         let mut audited = vec![Audited::new(module, Auditor::new(module, analysis, told))];
@@ -83,12 +83,14 @@ impl<'m> Judge<'m> {
             Audited::new(module, Auditor::new(module, analysis, facts.clone()))
         }));
         let is_program = native::can_run(module);
-        let compile = || {
+        let compile_checked = || {
             let options = optimize::Options::new(Checks::All);
-            let (checked, _) = optimize::optimize(module, &Analysis::default(), &options);
-            Ok::<_, Error>([Native::compile(&checked)?, Native::compile(optimized)?])
+            Native::compile(&optimize::optimize(module, &Analysis::default(), &options).0)
         };
-        let natives = is_program.then(compile).transpose()?;
+        let natives = [
+            (is_program && fully_checked).then(compile_checked).transpose()?,
+            is_program.then(|| Native::compile(optimized)).transpose()?,
+        ];
         let is_clock = |op: &Op| matches!(op, Op::Builtin(Builtin::Time | Builtin::Clock, ..));
         let reads_clock = inputs::ops(module).any(is_clock);
         let report = Report { is_program, ..Report::default() };
@@ -183,10 +185,10 @@ impl<'m> Judge<'m> {
         input: &[u8],
         reference: &Run,
     ) -> Result<Difference, Error> {
-        let Some(natives) = &self.natives else { return Ok(None) };
         let time = Duration::from_secs(1 + reference.steps / STEPS_PER_SECOND);
-        let mut is_complete = true;
-        for (native, (kind, name)) in natives.iter().zip(NATIVES) {
+        let mut is_complete = self.report.is_program;
+        for (native, (kind, name)) in self.natives.iter().zip(NATIVES) {
+            let Some(native) = native else { continue };
             let outcome = native.run(input, time)?;
             self.timeouts += usize::from(outcome.end == NativeEnd::TimedOut);
             if let Some(difference) = native::difference(self.subject.module, reference, &outcome) {
@@ -203,8 +205,8 @@ impl<'m> Judge<'m> {
         let (time, most_timeouts) = PATIENCE;
         let is_comparable = !self.reads_clock && !partial.compared_objects;
         let natives =
-            self.natives.as_ref().filter(|_| is_comparable && self.timeouts < most_timeouts);
-        let Some([checked, optimized]) = natives else { return Ok(None) };
+            Some(&self.natives).filter(|_| is_comparable && self.timeouts < most_timeouts);
+        let Some([Some(checked), Some(optimized)]) = natives else { return Ok(None) };
         let time = time * (1 + partial.steps / (STEPS_PER_SECOND / 20)).min(100) as u32;
         let expected = checked.run(input, time)?;
         if let NativeEnd::Signal(signal) = expected.end {

@@ -49,11 +49,14 @@ pub struct Options {
     pub seed: u64,
     /// How many instructions the interpreter runs on a generated input before it gives up.
     pub steps: u64,
+    /// Whether to compile and run the fully checked program too, which doubles the time. Without
+    /// it, a run on which the interpreter gives up is compared with nothing.
+    pub fully_checked: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { inputs: Vec::new(), runs: 100, seed: 0, steps: 200_000 }
+        Self { inputs: Vec::new(), runs: 100, seed: 0, steps: 200_000, fully_checked: true }
     }
 }
 
@@ -98,7 +101,7 @@ struct Session<'m> {
 
 impl<'m> Session<'m> {
     fn new(subject: Subject<'m>, options: &Options) -> Result<Self, Error> {
-        let judge = Judge::new(subject)?;
+        let judge = Judge::new(subject, options.fully_checked)?;
         let realism = if judge.report.is_program { Realism::Real } else { Realism::MadeUp };
         let explorer = Some(Explorer::new(subject.module, options.seed, realism));
         let inventors = (judge.audited.iter())

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 use fastrand::Rng;
-use fencepost::optimize::Checks;
+use fencepost::optimize;
 
 use crate::campaign::setting::{AUTO, Setting};
 use crate::campaign::trial::Trial;
@@ -40,7 +40,8 @@ impl Csmith {
         );
         let trial = [Trial {
             setting: Setting::draw(AUTO, &mut Rng::with_seed(0))?,
-            checks: Checks::Auto,
+            optimization: optimize::Options::default(),
+            fully_checked: false,
             include_folders: vec![self.headers.clone()],
             runs: 0,
             compiler: Some(self.campaign.cc.clone()),

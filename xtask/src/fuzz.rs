@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use fastrand::Rng;
-use fencepost::optimize::Checks;
+use fencepost::optimize::{self, Checks};
 
 use crate::campaign::setting::{self, AUTO, Setting};
 use crate::campaign::trial::Trial;
@@ -19,9 +19,10 @@ pub(crate) struct Fuzz {
     /// May be repeated [default: auto, and one more domain or combinator in turn]
     #[arg(long = "domain", value_name = "SPEC")]
     domains: Vec<String>,
-    /// Compare one program in this many with the C compiler; 0 for none
+    /// Also compare one program in this many with the C compiler and with its fully checked form,
+    /// and run the mid-end after every domain, not only the first; 0 for none
     #[arg(long, default_value_t = 10, value_name = "N")]
-    cc_every: u64,
+    thorough_every: u64,
     /// Remove every check, to see that a campaign does catch that
     #[arg(long)]
     unsound: bool,
@@ -34,7 +35,7 @@ pub(crate) struct Fuzz {
 
 impl Fuzz {
     /// The inputs that the validator makes up, which reach values that a case's own do not.
-    const RUNS: usize = 4;
+    const RUNS: usize = 3;
 
     pub(crate) fn execute(&self) -> Result<()> {
         if self.show { self.show() } else { self.campaign()?.finish() }
@@ -74,18 +75,22 @@ impl Fuzz {
                 |spec: &String| if spec == "every" { every.clone() } else { vec![spec.clone()] };
             self.domains.iter().flat_map(meant).collect()
         };
-        let mut compiler =
-            (seed.checked_rem(self.cc_every) == Some(0)).then(|| self.campaign.cc.clone());
-        let trial = |family: &String| {
+        let is_thorough = seed.checked_rem(self.thorough_every) == Some(0);
+        let trial = |(index, family): (usize, &String)| {
+            let checks = if self.unsound { Checks::None } else { Checks::Auto };
+            let mut optimization = optimize::Options::new(checks);
+            // The mid-end takes most of the time, and does not know which domain ran.
+            optimization.mid_end = index == 0 || is_thorough;
             Ok(Trial {
                 setting: Setting::draw(family, &mut Rng::with_seed(seed))?,
-                checks: if self.unsound { Checks::None } else { Checks::Auto },
+                optimization,
+                fully_checked: index == 0 && is_thorough,
                 include_folders: Vec::new(),
                 runs: Self::RUNS,
-                compiler: compiler.take(),
+                compiler: (index == 0 && is_thorough).then(|| self.campaign.cc.clone()),
             })
         };
-        families.iter().map(trial).collect()
+        families.iter().enumerate().map(trial).collect()
     }
 }
 
@@ -120,7 +125,7 @@ mod tests {
     #[test]
     fn a_removed_check_is_caught_and_its_program_shrunk() {
         let out = tempfile::tempdir().unwrap();
-        let options = "--programs 3 --unsound --domain constant --cc-every 0 --shrink 40";
+        let options = "--programs 3 --unsound --domain constant --thorough-every 0 --shrink 40";
         let faults = campaign_with(options, out.path()).faults;
         let seed = faults.values().next().expect("no fault was found")[0];
         let kept = fs::read_to_string(out.path().join(format!("{seed}.c"))).unwrap();

@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use fencepost::codegen::{self, End, Invocation, Limits};
 use fencepost::ir::{self, CheckKind, Module};
-use fencepost::optimize::{self, Checks};
+use fencepost::optimize;
 use fencepost::validate::{self, Subject};
 use fencepost::{analysis, frontend};
 
@@ -23,7 +23,9 @@ use crate::generator::Case;
 #[derive(Clone)]
 pub(crate) struct Trial {
     pub(crate) setting: Setting,
-    pub(crate) checks: Checks,
+    pub(crate) optimization: optimize::Options,
+    /// Whether to try the program with all its checks too.
+    pub(crate) fully_checked: bool,
     pub(crate) include_folders: Vec<PathBuf>,
     /// The inputs that the validator makes up, besides those of the case.
     pub(crate) runs: usize,
@@ -63,13 +65,13 @@ impl Trial {
         let module = program.map_err(fault("refused"))?.module;
         ir::verify(&module).map_err(fault("invalid SSA"))?;
         let analysis = analysis::analyze(&module, &self.setting.options);
-        let (optimized, passes) =
-            optimize::optimize(&module, &analysis, &optimize::Options::new(self.checks));
+        let (optimized, passes) = optimize::optimize(&module, &analysis, &self.optimization);
         ir::verify(&optimized).map_err(fault("invalid optimised SSA"))?;
 
         let mut options = validate::Options::default();
         (options.runs, options.steps, options.inputs) =
             (self.runs, Self::STEPS, case.inputs.clone());
+        options.fully_checked = self.fully_checked;
         let report =
             validate::validate(&Subject::new(&module, &analysis, &optimized), &options, || {});
         let report = report.map_err(fault("cannot validate"))?;
