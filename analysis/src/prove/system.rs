@@ -1,6 +1,6 @@
 //! Linear inequalities over integers, each of which remembers the premises that it came from.
 
-use fencepost_domains::{Budget, Constraint, Interval, LinExpr, Simplex, Var};
+use fencepost_domains::{Budget, Constraint, LinExpr, Simplex, Var};
 use smallvec::SmallVec;
 
 use super::products::Monomials;
@@ -143,8 +143,9 @@ impl System {
 
     /// The greatest `bound` for which `expr >= bound` follows, and why.
     pub(super) fn least(&mut self, expr: &LinExpr) -> Option<(i128, Reasons)> {
-        let bound = self.simplex.bounds(&self.reduced(expr, &[])?.0).and_then(Interval::lo)?;
-        Some((bound, self.proof(&expr.shifted(bound.checked_neg()?)?, &[])?))
+        let (expr, reasons) = self.reduced(expr, &[])?;
+        let (bound, rows) = self.simplex.least(&expr)?;
+        Some((bound, self.reasons_of(rows, &reasons)))
     }
 
     /// Moves the bounds of `expr`, which is a multiple of `modulus`, in to the nearest multiples.

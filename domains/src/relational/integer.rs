@@ -28,8 +28,10 @@ pub(super) fn quotient(a: i128, b: i128) -> i128 {
 pub(super) fn gcd(a: i128, b: i128) -> i128 {
     let (a, b) = (a.unsigned_abs(), b.unsigned_abs());
     match (u64::try_from(a), u64::try_from(b)) {
-        (Ok(1), _) | (_, Ok(1)) => 1,
-        (Ok(a), Ok(b)) => a.gcd(&b).into(),
+        _ if a == 1 || b == 1 => 1,
+        (Ok(0), Ok(other)) | (Ok(other), Ok(0)) => other.into(),
+        // One step of Euclid's algorithm spares the binary one most of its work.
+        (Ok(a), Ok(b)) => a.min(b).gcd(&(a.max(b) % a.min(b))).into(),
         _ => a.gcd(&b).try_into().unwrap_or(1),
     }
 }

@@ -3,12 +3,13 @@
 //! It solves over the rationals. Since variables are integers, each assumption is divided by the
 //! common divisor of its coefficients and each answer is rounded inwards.
 
-mod rational;
+mod number;
+mod row;
 mod tableau;
 
 use smallvec::SmallVec;
 
-use self::rational::Rational;
+use self::number::{Fraction, Whole};
 use self::tableau::{Bound, Feasibility, Side, Tableau};
 use super::integer::{common_divisor, content, product, quotient};
 use crate::{Budget, Interval, LinExpr, Var};
@@ -62,6 +63,10 @@ impl Simplex {
             budget: budget.clone(),
         };
         let rows: Vec<_> = rows.into_iter().collect();
+        simplex.assumptions.reserve(rows.len());
+        simplex
+            .tableau
+            .reserve(rows.len() / 2, 1 + rows.iter().filter(|row| row.terms().len() > 1).count());
         // Columns come first, so that no row has to grow.
         for var in rows.iter().flat_map(|row| row.vars()) {
             simplex.intern(var);
@@ -74,7 +79,7 @@ impl Simplex {
 
     /// Adds `row >= 0`, and returns its number.
     pub fn assume(&mut self, row: &LinExpr) -> usize {
-        self.budget.spend(1 + self.unknowns.len() as u64 / 8);
+        self.budget.spend(1);
         let number = self.assumptions.len();
         let effect = self.impose(row, number);
         self.assumptions.push(effect);
@@ -106,9 +111,17 @@ impl Simplex {
             return Some(Vec::new());
         }
         self.contradiction().or_else(|| {
-            let (peak, reasons) = self.climb(goal.negated().terms(), Tableau::peak_reasons)?;
-            (peak <= goal.offset()).then(|| in_order(reasons))
+            let limit = Some(goal.offset());
+            let (_, reasons) = self.climb(goal.negated().terms(), limit, Tableau::peak_reasons)?;
+            Some(in_order(reasons))
         })
+    }
+
+    /// A lower bound on `expr`, and the numbers, in order, of some assumptions that imply it.
+    /// There is none if there is a contradiction.
+    pub fn least(&mut self, expr: &LinExpr) -> Option<(i128, Vec<usize>)> {
+        let (peak, reasons) = self.climb(expr.negated().terms(), None, Tableau::peak_reasons)?;
+        Some((expr.offset().checked_sub(peak)?, in_order(reasons)))
     }
 
     /// Bounds on `expr`; `None` only if there is a contradiction.
@@ -127,7 +140,7 @@ impl Simplex {
 
     /// An upper bound on the sum of `terms`.
     pub(super) fn maximum(&mut self, terms: &[(Var, i128)]) -> Option<i128> {
-        self.climb(terms, |_| ()).map(|(peak, ())| peak)
+        self.climb(terms, None, |_| ()).map(|(peak, ())| peak)
     }
 
     /// Whether the sum of `terms` is known to be at most `limit` at every rational solution.
@@ -135,7 +148,9 @@ impl Simplex {
     pub(super) fn stays_within(&mut self, terms: &[(Var, i128)], limit: i128) -> bool {
         let terms: Option<Terms> =
             terms.iter().map(|&(var, a)| Some((self.unknown(var)?, a))).collect();
-        terms.is_some_and(|terms| self.ascend(&terms, Some(&limit.into()), |_| ()).is_some())
+        let limit = Fraction(limit.into(), Whole::ONE);
+        let is_too_high = |height: &Fraction| height.compare(&limit).is_gt();
+        terms.is_some_and(|terms| self.ascend(&terms, is_too_high, |_| ()).is_some())
     }
 
     /// Drops the assumption `row`, numbered `number`, if the others imply it over the rationals,
@@ -153,32 +168,37 @@ impl Simplex {
         is_redundant
     }
 
-    /// The rounded maximum of the sum of `terms`, and what `inspect` sees of the tableau there.
+    /// The rounded maximum of the sum of `terms`, unless it is above `limit`, and what `inspect`
+    /// sees of the tableau there.
     fn climb<T>(
         &mut self,
         terms: &[(Var, i128)],
+        limit: Option<i128>,
         inspect: impl FnOnce(&Tableau) -> T,
     ) -> Option<(i128, T)> {
         let divisor = common_divisor(terms.iter().map(|term| term.1)).max(1);
         let term = |&(var, a): &(Var, i128)| Some((self.unknown(var)?, quotient(a, divisor)));
         let terms: Terms = terms.iter().map(term).collect::<Option<_>>()?;
-        let (peak, seen) = self.ascend(&terms, None, inspect)?;
+        let excess = limit.map(|limit| {
+            Fraction(&Whole::from(quotient(limit, divisor)) + &Whole::ONE, Whole::ONE)
+        });
+        let is_too_high = |height: &Fraction| excess.iter().any(|e| height.compare(e).is_ge());
+        let (peak, seen) = self.ascend(&terms, is_too_high, inspect)?;
         Some((product(peak.floor()?, divisor)?, seen))
     }
 
-    /// The exact maximum of the sum of `terms`, if it has one that is not above `limit`.
+    /// The exact maximum of the sum of `terms`, if it has one that is not too high.
     fn ascend<T>(
         &mut self,
         terms: &Terms,
-        limit: Option<&Rational>,
+        is_too_high: impl Fn(&Fraction) -> bool,
         inspect: impl FnOnce(&Tableau) -> T,
-    ) -> Option<(Rational, T)> {
+    ) -> Option<(Fraction, T)> {
         if !matches!(self.solve(), Feasibility::Feasible) {
             return None;
         }
-        self.budget.spend(2 + terms.len() as u64);
-        self.tableau.add_sum(terms);
-        let peak = self.tableau.ascend(limit, &self.budget);
+        self.tableau.add_sum(terms, &self.budget);
+        let peak = self.tableau.ascend(is_too_high, &self.budget);
         let result = peak.map(|peak| (peak, inspect(&self.tableau)));
         self.tableau.pop_sum();
         result
@@ -202,20 +222,20 @@ impl Simplex {
         if divisor == 0 {
             return if row.offset() >= 0 { Effect::Implied } else { Effect::Clashed(None) };
         }
-        let offset = Rational::from(quotient(row.offset(), divisor));
+        let offset = quotient(row.offset(), divisor);
         let terms: Terms =
             row.terms().iter().map(|&(var, a)| (self.intern(var), quotient(a, divisor))).collect();
         let (unknown, side, value) = match *terms {
-            [(unknown, 1)] => (unknown, Side::Lower, -&offset),
+            [(unknown, 1)] => (unknown, Side::Lower, -offset),
             [(unknown, _)] => (unknown, Side::Upper, offset),
-            _ => (self.tableau.add_sum(&terms), Side::Lower, -&offset),
+            _ => (self.tableau.add_sum(&terms, &self.budget), Side::Lower, -offset),
         };
         let bound = |side| self.tableau.bound(unknown, side);
-        if bound(side).is_some_and(|old| !side.is_beyond(&old.value, &value)) {
+        if bound(side).is_some_and(|old| !side.is_beyond(old.value.cmp(&value))) {
             return Effect::Implied;
         }
         if let Some(other) = bound(side.opposite())
-            && side.is_beyond(&other.value, &value)
+            && side.is_beyond(other.value.cmp(&value))
         {
             return Effect::Clashed(Some(other.reason));
         }

@@ -1,15 +1,18 @@
 //! The pivoting rules of the general simplex, over unknowns that have numbers and no names.
 //!
 //! Each row defines one *basic* unknown as a combination of the others, which are the columns.
-//! The current values always satisfy the rows, and those of the columns are within their bounds.
-//! Every choice takes the least unknown (Bland's rule), so pivoting cannot cycle.
+//! The value of a column is an integer within its bounds, and decides those of the rows.
 
+use std::cmp::Ordering;
 use std::mem;
 
-use smallvec::SmallVec;
-
-use super::rational::Rational;
+use super::number::{Fraction, Whole};
+use super::row::Row;
 use crate::Budget;
+
+/// The steps of one search that take the most promising column. Later ones take the least unknown
+/// (Bland's rule), which is slower and cannot cycle.
+const GREEDY_STEPS: usize = 64;
 
 /// A direction in which an unknown can move, and so the end of its range that stops it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,11 +22,6 @@ pub(super) enum Side {
 }
 
 impl Side {
-    /// The way that an unknown must move for its multiple by `coefficient` to move this way.
-    fn through(self, coefficient: &Rational) -> Self {
-        if coefficient.is_positive() { self } else { self.opposite() }
-    }
-
     pub(super) fn opposite(self) -> Self {
         match self {
             Self::Lower => Self::Upper,
@@ -31,19 +29,21 @@ impl Side {
         }
     }
 
-    /// Whether `a` lies strictly further this way than `b`.
-    pub(super) fn is_beyond(self, a: &Rational, b: &Rational) -> bool {
-        match self {
-            Self::Lower => a < b,
-            Self::Upper => a > b,
-        }
+    /// Whether the first of two numbers that compare so lies strictly further this way.
+    pub(super) fn is_beyond(self, order: Ordering) -> bool {
+        order == if self == Self::Upper { Ordering::Greater } else { Ordering::Less }
+    }
+
+    /// The way that an unknown must move for its multiple by a number of this sign to move this way.
+    fn through(self, sign: Ordering) -> Option<Self> {
+        sign.is_ne().then(|| if sign.is_gt() { self } else { self.opposite() })
     }
 }
 
 /// One end of an unknown's range, and the number of the assumption that set it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Bound {
-    pub(super) value: Rational,
+    pub(super) value: i128,
     pub(super) reason: usize,
 }
 
@@ -55,32 +55,21 @@ enum Place {
 
 #[derive(Clone, Debug)]
 struct Unknown {
-    value: Rational,
     bounds: [Option<Bound>; 2],
     place: Place,
 }
 
-impl Unknown {
-    fn bound(&self, side: Side) -> Option<&Bound> {
-        self.bounds[side as usize].as_ref()
-    }
-
-    fn can_move(&self, side: Side) -> bool {
-        self.bound(side).is_none_or(|bound| bound.value != self.value)
-    }
-
-    fn violation(&self) -> Option<(Side, &Bound)> {
-        [Side::Lower, Side::Upper].into_iter().find_map(|side| {
-            let bound = self.bound(side)?;
-            side.is_beyond(&self.value, &bound.value).then_some((side, bound))
-        })
-    }
+#[derive(Clone, Debug)]
+struct Column {
+    unknown: usize,
+    value: i128,
 }
 
-#[derive(Clone, Debug)]
-struct Row {
-    basic: usize,
-    cells: Vec<Rational>,
+/// How far a column can move before an unknown meets its bound.
+struct Step {
+    length: Fraction,
+    stopper: usize,
+    bound: i128,
 }
 
 /// Whether the bounds can all hold.
@@ -98,43 +87,44 @@ pub(super) enum Feasibility {
 pub(super) struct Tableau {
     unknowns: Vec<Unknown>,
     rows: Vec<Row>,
-    /// The unknown of each column.
-    columns: Vec<usize>,
+    columns: Vec<Column>,
 }
 
 impl Tableau {
+    pub(super) fn reserve(&mut self, columns: usize, rows: usize) {
+        self.unknowns.reserve(columns + rows);
+        self.columns.reserve(columns);
+        self.rows.reserve(rows);
+    }
+
     /// A new unknown with no bounds.
     pub(super) fn add_free(&mut self) -> usize {
-        for row in &mut self.rows {
-            row.cells.push(Rational::ZERO);
-        }
-        self.columns.push(self.unknowns.len());
-        self.add_unknown(Rational::ZERO, Place::Column(self.columns.len() - 1))
+        self.rows.iter_mut().for_each(Row::push_column);
+        self.columns.push(Column { unknown: self.unknowns.len(), value: 0 });
+        self.add_unknown(Place::Column(self.columns.len() - 1))
     }
 
-    /// A new unknown that is this combination of others.
-    pub(super) fn add_sum(&mut self, terms: &[(usize, i128)]) -> usize {
-        let mut cells = vec![Rational::ZERO; self.columns.len()];
-        let mut value = Rational::ZERO;
+    /// A new unknown that is this combination of distinct others.
+    pub(super) fn add_sum(&mut self, terms: &[(usize, i128)], budget: &Budget) -> usize {
+        let mut sum = Row::new(self.unknowns.len(), self.columns.len());
         for &(unknown, coefficient) in terms {
-            let (unknown, coefficient) = (&self.unknowns[unknown], Rational::from(coefficient));
-            value = &value + &(&coefficient * &unknown.value);
-            match unknown.place {
-                Place::Column(column) => cells[column] = &cells[column] + &coefficient,
-                Place::Row(row) => {
-                    let pairs = cells.iter_mut().zip(&self.rows[row].cells);
-                    for (cell, source) in pairs.filter(|(_, source)| !source.is_zero()) {
-                        *cell = &*cell + &(&coefficient * source);
-                    }
-                }
+            if let Place::Column(column) = self.unknowns[unknown].place {
+                sum.replace(column, coefficient.into(), self.columns[column].value);
             }
         }
-        self.rows.push(Row { basic: self.unknowns.len(), cells });
-        self.add_unknown(value, Place::Row(self.rows.len() - 1))
+        let mut steps = 2 + self.columns.len() as u64 / 16;
+        for &(unknown, coefficient) in terms {
+            if let Place::Row(row) = self.unknowns[unknown].place {
+                steps += sum.add(&(&coefficient.into() * &sum.denominator), &self.rows[row]);
+            }
+        }
+        budget.spend(steps);
+        self.rows.push(sum);
+        self.add_unknown(Place::Row(self.rows.len() - 1))
     }
 
-    fn add_unknown(&mut self, value: Rational, place: Place) -> usize {
-        self.unknowns.push(Unknown { value, bounds: [None, None], place });
+    fn add_unknown(&mut self, place: Place) -> usize {
+        self.unknowns.push(Unknown { bounds: [None, None], place });
         self.unknowns.len() - 1
     }
 
@@ -145,7 +135,7 @@ impl Tableau {
     }
 
     pub(super) fn bound(&self, unknown: usize, side: Side) -> Option<&Bound> {
-        self.unknowns[unknown].bound(side)
+        self.unknowns[unknown].bounds[side as usize].as_ref()
     }
 
     /// Replaces a bound, which must not cross the opposite one, and returns what it was.
@@ -155,64 +145,65 @@ impl Tableau {
         side: Side,
         bound: Option<Bound>,
     ) -> Option<Bound> {
-        let unknown = &mut self.unknowns[unknown];
-        let previous = mem::replace(&mut unknown.bounds[side as usize], bound);
-        if let (Place::Column(column), Some((_, bound))) = (unknown.place, unknown.violation()) {
-            let change = &bound.value - &unknown.value;
-            self.shift(column, &change);
+        if let (Place::Column(column), Some(bound)) = (self.unknowns[unknown].place, bound)
+            && side.is_beyond(self.columns[column].value.cmp(&bound.value))
+        {
+            self.shift(column, bound.value);
         }
-        previous
+        mem::replace(&mut self.unknowns[unknown].bounds[side as usize], bound)
     }
 
     /// Looks for values within all bounds.
     pub(super) fn solve(&mut self, budget: &Budget) -> Feasibility {
-        loop {
-            let violated = self.unknowns.iter().find_map(|unknown| match unknown.place {
-                Place::Row(row) => Some((row, unknown, unknown.violation()?)),
-                Place::Column(_) => None,
-            });
-            let Some((row, basic, (side, bound))) = violated else {
+        for step in 0.. {
+            let violated = (0..self.rows.len()).filter_map(|row| Some((row, self.violation(row)?)));
+            let Some((row, (side, bound))) = violated.min_by_key(|&(row, _)| self.rows[row].basic)
+            else {
                 return Feasibility::Feasible;
             };
-            let Some(column) = self.entering(row, side.opposite()) else {
+            let Some(column) = self.entering(row, side.opposite(), step) else {
                 let mut reasons = self.blockers(row, side.opposite());
                 reasons.push(bound.reason);
                 return Feasibility::Infeasible(reasons);
             };
-            if !budget.spend(self.pivot_cost()) {
-                return Feasibility::Undecided;
+            if budget.is_exhausted() {
+                break;
             }
-            let rate = &self.rows[row].cells[column];
-            let change = &(&bound.value - &basic.value) * &rate.reciprocal();
-            self.shift(column, &change);
-            self.pivot(row, column);
+            self.pivot(row, column, bound.value, budget);
         }
+        Feasibility::Undecided
     }
 
     /// Raises the last unknown, a sum with no bounds, from feasible values to feasible values.
     /// Returns its peak; or nothing if it has none, or the steps run out, or the next step would
-    /// take it above `goal`.
-    pub(super) fn ascend(&mut self, goal: Option<&Rational>, budget: &Budget) -> Option<Rational> {
-        let objective = self.rows.len() - 1;
-        loop {
-            let height = &self.unknowns[self.rows[objective].basic].value;
-            if goal.is_some_and(|goal| height > goal) {
-                return None;
-            }
-            let Some(column) = self.entering(objective, Side::Upper) else {
-                return Some(height.clone());
+    /// take it to where `is_too_high`.
+    pub(super) fn ascend(
+        &mut self,
+        is_too_high: impl Fn(&Fraction) -> bool,
+        budget: &Budget,
+    ) -> Option<Fraction> {
+        let last = self.rows.len() - 1;
+        if is_too_high(&self.rows[last].value()) {
+            return None;
+        }
+        for step in 0.. {
+            let objective = &self.rows[last];
+            let Some(column) = self.entering(last, Side::Upper, step) else {
+                return Some(objective.value());
             };
-            let rate = &self.rows[objective].cells[column];
-            let (change, leaving) = self.longest_step(column, Side::Upper.through(rate))?;
-            let passes_goal = goal.is_some_and(|goal| &(height + &(rate * &change)) > goal);
-            if passes_goal || !budget.spend(self.pivot_cost()) {
-                return None;
+            let Step { length: Fraction(length, unit), stopper, bound } =
+                self.longest_step(column, Side::Upper.through(objective.sign(column))?)?;
+            let total = &(&objective.total * &unit) + &(&objective.cell(column).abs() * &length);
+            let height = Fraction(total, &objective.denominator * &unit);
+            if !budget.spend(2 + self.rows.len() as u64 / 8) || is_too_high(&height) {
+                break;
             }
-            self.shift(column, &change);
-            if let Place::Row(row) = self.unknowns[leaving].place {
-                self.pivot(row, column);
+            match self.unknowns[stopper].place {
+                Place::Row(row) => self.pivot(row, column, bound, budget),
+                Place::Column(_) => self.shift(column, bound),
             }
         }
+        None
     }
 
     /// The assumptions that hold the last unknown at its peak.
@@ -220,85 +211,80 @@ impl Tableau {
         self.blockers(self.rows.len() - 1, Side::Upper)
     }
 
-    fn pivot_cost(&self) -> u64 {
-        (self.rows.len() * (1 + self.columns.len() / 16)) as u64
-    }
-
-    /// Each column of `row`, its unknown, and the way to move it so that the row moves to `side`.
-    fn levers(&self, row: usize, side: Side) -> impl Iterator<Item = (usize, &Unknown, Side)> {
-        let cells = self.rows[row].cells.iter().enumerate().filter(|(_, cell)| !cell.is_zero());
-        cells.map(move |(column, cell)| {
-            (column, &self.unknowns[self.columns[column]], side.through(cell))
+    /// The bound that the value of `row` is past.
+    fn violation(&self, row: usize) -> Option<(Side, Bound)> {
+        let row = &self.rows[row];
+        [Side::Lower, Side::Upper].into_iter().find_map(|side| {
+            let bound = self.bound(row.basic, side)?;
+            side.opposite().is_beyond(row.gap_to(bound.value).sign()).then_some((side, *bound))
         })
     }
 
-    /// A column that can move `row` towards `side`.
-    fn entering(&self, row: usize, side: Side) -> Option<usize> {
-        let movable = self.levers(row, side).filter(|(_, unknown, way)| unknown.can_move(*way));
-        movable.map(|(column, ..)| column).min_by_key(|&column| self.columns[column])
+    /// Each column of `row`, with the bound that it moves towards as the row moves to `side`.
+    fn levers(&self, row: usize, side: Side) -> impl Iterator<Item = (usize, Option<&Bound>)> {
+        let row = &self.rows[row];
+        self.columns.iter().enumerate().filter_map(move |(column, own)| {
+            Some((column, self.bound(own.unknown, side.through(row.sign(column))?)))
+        })
+    }
+
+    /// A column that can move `row` towards `side`, in this `step` of a search.
+    fn entering(&self, row: usize, side: Side, step: usize) -> Option<usize> {
+        let movable = self.levers(row, side).filter_map(|(column, bound)| {
+            bound.is_none_or(|bound| bound.value != self.columns[column].value).then_some(column)
+        });
+        if step < GREEDY_STEPS {
+            movable.max_by_key(|&column| self.rows[row].cell(column).abs().to_i128())
+        } else {
+            movable.min_by_key(|&column| self.columns[column].unknown)
+        }
     }
 
     /// The reasons for the bounds that stop `row` from moving towards `side`.
     fn blockers(&self, row: usize, side: Side) -> Vec<usize> {
-        let bounds = self.levers(row, side).filter_map(|(_, unknown, way)| unknown.bound(way));
-        bounds.map(|bound| bound.reason).collect()
+        self.levers(row, side).filter_map(|(_, bound)| Some(bound?.reason)).collect()
     }
 
-    /// How much `column` can change towards `side`, and the unknown that then meets its bound.
-    fn longest_step(&self, column: usize, side: Side) -> Option<(Rational, usize)> {
-        let room = |unknown: usize, way| {
-            let unknown = &self.unknowns[unknown];
-            unknown.bound(way).map(|bound| &bound.value - &unknown.value)
-        };
-        let own = self.columns[column];
-        let mut best = room(own, side).map(|change| (change, own));
-        for row in self.rows.iter().filter(|row| !row.cells[column].is_zero()) {
-            let rate = &row.cells[column];
-            let Some(room) = room(row.basic, side.through(rate)) else { continue };
-            let change = &room * &rate.reciprocal();
-            let is_shorter = |(step, unknown): &(Rational, usize)| {
-                side.is_beyond(step, &change) || (*step == change && row.basic < *unknown)
-            };
-            if best.as_ref().is_none_or(is_shorter) {
-                best = Some((change, row.basic));
-            }
-        }
-        best
+    /// The shortest of the steps of `column` towards `side` that bring an unknown to a bound.
+    fn longest_step(&self, column: usize, side: Side) -> Option<Step> {
+        let Column { unknown, value } = self.columns[column];
+        let own = self.bound(unknown, side).map(|bound| {
+            let room = (&Whole::from(bound.value) - &value.into()).abs();
+            Step { length: Fraction(room, Whole::ONE), stopper: unknown, bound: bound.value }
+        });
+        let others = self.rows.iter().filter_map(|row| {
+            let bound = self.bound(row.basic, side.through(row.sign(column))?)?.value;
+            let length = Fraction(row.gap_to(bound).abs(), row.cell(column).abs());
+            Some(Step { length, stopper: row.basic, bound })
+        });
+        let order =
+            |a: &Step, b: &Step| a.length.compare(&b.length).then(a.stopper.cmp(&b.stopper));
+        own.into_iter().chain(others).min_by(order)
     }
 
-    /// Changes the value of a column, and of the rows that depend on it.
-    fn shift(&mut self, column: usize, change: &Rational) {
-        if change.is_zero() {
-            return;
-        }
-        let value = &mut self.unknowns[self.columns[column]].value;
-        *value = &*value + change;
-        for row in self.rows.iter().filter(|row| !row.cells[column].is_zero()) {
-            let value = &mut self.unknowns[row.basic].value;
-            *value = &*value + &(&row.cells[column] * change);
+    /// Changes the value of a column, and so of the rows that depend on it.
+    fn shift(&mut self, column: usize, value: i128) {
+        let change =
+            &Whole::from(value) - &mem::replace(&mut self.columns[column].value, value).into();
+        for row in self.rows.iter_mut().filter(|row| row.sign(column).is_ne()) {
+            row.total = &row.total + &(&row.cell(column) * &change);
         }
     }
 
-    /// Solves `row` for the unknown of `column`, and substitutes it in the other rows.
-    fn pivot(&mut self, row: usize, column: usize) {
-        let mut solved = mem::take(&mut self.rows[row].cells);
-        let scale = -&mem::replace(&mut solved[column], Rational::from(-1)).reciprocal();
-        let mut occupied = SmallVec::<[usize; 16]>::new();
-        for (position, cell) in solved.iter_mut().enumerate().filter(|(_, cell)| !cell.is_zero()) {
-            *cell = &*cell * &scale;
-            occupied.push(position);
+    /// Makes the unknown of `row` a column with this `value`, in exchange for that of `column`.
+    fn pivot(&mut self, row: usize, column: usize, value: i128, budget: &Budget) {
+        let mut steps = 4 + self.rows.len() as u64 / 4;
+        let (before, rest) = self.rows.split_at_mut(row);
+        let Some((solved, after)) = rest.split_first_mut() else { return };
+        let old_value = mem::replace(&mut self.columns[column].value, value);
+        solved.exchange(column, old_value, value);
+        for other in before.iter_mut().chain(after).filter(|other| other.sign(column).is_ne()) {
+            let factor = other.replace(column, Whole::ZERO, old_value);
+            steps += other.add(&factor, solved);
         }
-        for Row { cells, .. } in &mut self.rows {
-            if cells.get(column).is_some_and(|cell| !cell.is_zero()) {
-                let factor = mem::replace(&mut cells[column], Rational::ZERO);
-                for &position in &occupied {
-                    cells[position] = &cells[position] + &(&factor * &solved[position]);
-                }
-            }
-        }
-        self.rows[row].cells = solved;
-        mem::swap(&mut self.rows[row].basic, &mut self.columns[column]);
-        self.unknowns[self.rows[row].basic].place = Place::Row(row);
-        self.unknowns[self.columns[column]].place = Place::Column(column);
+        budget.spend(steps);
+        mem::swap(&mut solved.basic, &mut self.columns[column].unknown);
+        self.unknowns[solved.basic].place = Place::Row(row);
+        self.unknowns[self.columns[column].unknown].place = Place::Column(column);
     }
 }
