@@ -62,9 +62,9 @@ impl Preprocessor<'_> {
         if let Some(lexed) = self.lexed.get(&start) {
             return Some(lexed.clone());
         }
-        let most = limits::TOKENS.checked_sub(self.spent.tokens)?;
+        let most = limits::TOKENS.checked_sub(self.spent.lexed_tokens)?;
         let tokens = lexer::lex(file, most, self.names, self.errors)?;
-        self.spend(tokens.len(), start);
+        self.spent.lexed_tokens += tokens.len();
         let starts_directive = |&at: &usize| tokens[at].starts_directive();
         let directives = (0..tokens.len()).filter(starts_directive).collect();
         let lexed = Rc::new(LexedFile { file: file.clone(), tokens, directives });

@@ -76,6 +76,8 @@ struct Preprocessor<'a> {
 /// What the compilation has used of its [`limits`].
 #[derive(Default)]
 struct Spent {
+    /// The tokens that are kept of all files, whether or not they are ever read.
+    lexed_tokens: usize,
     tokens: usize,
     includes: usize,
     spelled_bytes: usize,
