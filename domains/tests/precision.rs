@@ -156,3 +156,12 @@ fn widening_stops_at_a_threshold() {
     let widened = old.widen(&new, &Thresholds::new(vec![40], Vec::new()));
     assert_eq!(widened.bounds(&X.into()), Some(Interval::at_most(40)));
 }
+
+#[test]
+fn widening_a_powerset_keeps_the_bounds_that_its_cases_share() {
+    let case = |x, y| state("powerset(interval)", &[(x, x), (y, y)]);
+    let old = [0, 2, 4, 9].map(|x| case(x, 0)).into_iter().reduce(|a, b| a.join(&b)).unwrap();
+    let widened =
+        [1, 3, 5].into_iter().fold(old, |old, x| old.widen(&case(x, x), &Thresholds::default()));
+    assert_eq!(range(&widened, X), (0, 9));
+}

@@ -3,6 +3,7 @@
 //!
 //! The three differ only in which cases a join merges.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::fmt::{self, Debug};
 use std::rc::Rc;
@@ -20,6 +21,13 @@ const MOST_CASES: usize = 9;
 /// nested loops multiply them.
 const MOST_CASES_WIDENED: usize = 4;
 
+/// This many widenings in a row stay within what the inner domain alone would find. That cannot go
+/// on for ever, since it holds each case back from the limit of its own widening.
+const MOST_CLIPPED_WIDENINGS: u32 = 16;
+
+/// About what one operation on one case costs beyond what the inner domain counts itself.
+const STEPS_PER_CASE: usize = 16;
+
 /// Labels longer than this would almost never fit in [`MOST_CASES`].
 const LONGEST_LABEL: usize = 16;
 
@@ -32,6 +40,8 @@ pub struct Disjunction<D> {
     setup: Rc<Setup<D>>,
     /// None is empty.
     cases: Vec<Case<D>>,
+    /// How many widenings in a row have led to this state.
+    widenings: u32,
 }
 
 struct Setup<D> {
@@ -79,12 +89,13 @@ impl<D: Domain> Disjunction<D> {
         let top = inner.top(context);
         let cases = vec![Case { state: top.clone(), path: Label::new() }];
         let flags = if policy == Policy::States { context.flags.clone() } else { Vec::new() };
-        Self { setup: Rc::new(Setup { policy, top, flags, budget: context.budget.clone() }), cases }
+        let setup = Rc::new(Setup { policy, top, flags, budget: context.budget.clone() });
+        Self { setup, cases, widenings: 0 }
     }
 
     fn with(&self, mut cases: Vec<Case<D>>) -> Self {
         cases.retain(|case| !case.state.is_bottom());
-        Self { setup: self.setup.clone(), cases }
+        Self { setup: self.setup.clone(), cases, widenings: 0 }
     }
 
     fn states_of_cases(&self) -> impl Iterator<Item = &D> {
@@ -92,8 +103,13 @@ impl<D: Domain> Disjunction<D> {
     }
 
     fn covers(&self, state: &D) -> bool {
-        self.setup.budget.spend(self.cases.len() as u64);
+        self.charge(self.cases.len());
         self.states_of_cases().any(|own| state.leq(own))
+    }
+
+    /// Counts this many operations on cases.
+    fn charge(&self, operations: usize) {
+        self.setup.budget.spend((STEPS_PER_CASE * operations) as u64);
     }
 
     fn room(&self) -> usize {
@@ -101,7 +117,11 @@ impl<D: Domain> Disjunction<D> {
     }
 
     fn update(&mut self, mut change: impl FnMut(&mut D)) {
-        self.setup.budget.spend(4 * self.cases.len() as u64);
+        self.charge(self.cases.len());
+        if self.cases.len() > self.room() {
+            self.cases = self.cases.drain(..).reduce(|a, b| a.joined(&b)).into_iter().collect();
+        }
+        self.widenings = 0;
         self.cases.retain_mut(|case| {
             change(&mut case.state);
             !case.state.is_bottom()
@@ -121,7 +141,7 @@ impl<D: Domain> Disjunction<D> {
                 None => {}
             }
         }
-        self.setup.budget.spend((4 * signs.len() * self.cases.len()) as u64);
+        self.charge(2 * signs.len() * self.cases.len());
         if cases.len() <= self.room() {
             *self = self.with(cases);
         }
@@ -142,7 +162,7 @@ impl<D: Domain> Disjunction<D> {
             Policy::Paths => return Some(cases.iter().map(|case| case.path.clone()).collect()),
             Policy::States => vec![Label::new(); cases.len()],
         };
-        self.setup.budget.spend((self.setup.flags.len() * cases.len()) as u64);
+        self.charge(self.setup.flags.len() * cases.len());
         let classes = |&flag: &Var| cases.iter().map(|case| class(&case.state, flag)).collect();
         let columns = self.setup.flags.iter().map(classes);
         let telling = columns.filter(|column: &Vec<_>| column.iter().any(|c| *c != column[0]));
@@ -206,7 +226,7 @@ impl<D: Domain> Disjunction<D> {
             return Vec::new();
         }
         let mut constraints = state.constraints();
-        self.setup.budget.spend((4 * MOST_CASES * constraints.len()) as u64);
+        self.charge(constraints.len());
         constraints.sort_unstable();
         constraints
     }
@@ -230,6 +250,7 @@ impl<D: Domain> Disjunction<D> {
 
     /// One state that holds every case.
     fn hull(&self) -> Option<D> {
+        self.charge(self.cases.len());
         self.states_of_cases().cloned().reduce(|a, b| a.join(&b))
     }
 }
@@ -287,13 +308,18 @@ impl<D: Domain> Domain for Disjunction<D> {
         self.gathered(self.cases.iter().flat_map(|a| other.cases.iter().map(|b| a.met(b))))
     }
 
-    /// This ends because cases are never merged or removed, so only a few can be added, and every
-    /// other step is a step of the inner widening on one of them.
+    /// This ends because cases are never merged or removed, so only a few can be added, and in the
+    /// end every other step is a step of the inner widening on one of them.
     fn widen(&self, next: &Self, thresholds: &Thresholds) -> Self {
         if self.is_bottom() {
             return next.clone();
         }
-        let mut widened = self.clone();
+        let mut widened = Self { widenings: self.widenings.saturating_add(1), ..self.clone() };
+        // Growing one case to hold another would otherwise lose bounds that all the cases share.
+        let envelope = LazyCell::new(|| {
+            let old = self.hull().filter(|_| self.widenings < MOST_CLIPPED_WIDENINGS)?;
+            Some(old.widen(&old.join(&next.hull()?), thresholds))
+        });
         for new in &next.cases {
             if widened.covers(&new.state) {
                 continue;
@@ -302,6 +328,9 @@ impl<D: Domain> Domain for Disjunction<D> {
                 Some(position) => {
                     let old = &mut widened.cases[position].state;
                     *old = old.widen(&old.join(&new.state), thresholds);
+                    if let Some(envelope) = &*envelope {
+                        *old = old.meet(envelope);
+                    }
                 }
                 None => widened.cases.push(new.clone()),
             }
@@ -370,10 +399,12 @@ impl<D: Domain> Domain for Disjunction<D> {
     }
 
     fn bounds(&self, expr: &LinExpr) -> Option<Interval> {
+        self.charge(self.cases.len());
         self.states_of_cases().filter_map(|state| state.bounds(expr)).reduce(Interval::hull)
     }
 
     fn congruence(&self, expr: &LinExpr) -> Congruence {
+        self.charge(self.cases.len());
         let each = self.states_of_cases().map(|state| state.congruence(expr));
         each.reduce(Congruence::join).unwrap_or(Congruence::ALL)
     }
@@ -392,6 +423,7 @@ impl<D: Domain> Domain for Disjunction<D> {
     }
 
     fn cases(&self) -> Option<Vec<Self>> {
+        self.charge(self.cases.len());
         let alone = |state| self.with(vec![Case { state, path: Label::new() }]);
         let cases: Vec<Self> = self.states_of_cases().flat_map(cases_of).map(alone).collect();
         (cases.len() > 1).then_some(cases)
