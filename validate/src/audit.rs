@@ -156,7 +156,12 @@ fn holds(constraint: &Constraint, call: &Activation<'_>) -> bool {
         let mut total = Some(e.offset());
         for &(var, factor) in e.terms() {
             let Some(value) = value_of(var, call) else { return false };
-            total = total.and_then(|total| total.checked_add(value.checked_mul(factor)?));
+            let term = match factor {
+                1 => Some(value),
+                -1 => Some(-value),
+                _ => value.checked_mul(factor),
+            };
+            total = total.and_then(|total| total.checked_add(term?));
         }
         total.is_none_or(test)
     };

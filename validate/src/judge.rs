@@ -77,6 +77,9 @@ pub(crate) struct Judge<'m> {
 impl<'m> Judge<'m> {
     pub(crate) fn new(subject: Subject<'m>, fully_checked: bool) -> Result<Self, Error> {
         let Subject { module, analysis, evidence, optimized } = subject;
+        if inputs::ops(module).any(|op| matches!(op, Op::Offset(_) | Op::Vector(..))) {
+            return Err(Error::Optimized);
+        }
         let told = audit::optimizer_facts(module, analysis.facts());
         let mut audited = vec![Audited::new(module, Auditor::new(module, analysis, told))];
         audited.extend(evidence.map(|Evidence { module, facts, .. }| {

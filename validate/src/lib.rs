@@ -30,6 +30,9 @@ pub enum Error {
     /// Its native code could not be made or started.
     #[error(transparent)]
     Native(#[from] fencepost_codegen::Error),
+    /// It has operations that only the optimiser makes, and that the interpreter does not run.
+    #[error("this module is already optimised: validate its source, or its form from `--emit ssa`")]
+    Optimized,
     /// The solver is not installed.
     #[error("cannot find `{}`: install the Z3 solver (Debian's `z3`) on PATH", .0.display())]
     NoSolver(std::path::PathBuf),

@@ -79,6 +79,15 @@ fn a_fact_may_not_lean_on_an_uninitialised_zero() {
 }
 
 #[test]
+fn a_function_that_is_not_defined_may_write_what_it_is_given() {
+    let module = compile(
+        "fn @outside(ptr)\n fn @main() -> i32 {\n n: i32 = int 4
+        p: ptr = alloc heap zero n\n call @outside(p)\n x: i32 = load [p]\n return 0\n}",
+    );
+    assert!(with_evidence(&module, &planted(&module, "x", between(0, 0))).is_some());
+}
+
+#[test]
 fn the_expanded_module_must_behave_as_the_original() {
     let twin = compile(&COUNT.replace("return 0", "return 1"));
     let mismatch = with_evidence(&compile(COUNT), &planted(&twin, "i", between(0, 1000)));
@@ -113,6 +122,15 @@ fn an_unguarded_promise_is_a_mismatch() {
     let source = "fn @main() -> i32 {\n n: i32 = input\n q: i32 = div 1, n\n return 0\n}";
     let mismatch = report(source, Checks::All, &[], 50).mismatch.unwrap();
     assert_eq!((mismatch.kind, &mismatch.input[..]), (MismatchKind::Promise, &b"0"[..]));
+}
+
+#[test]
+fn an_optimised_module_is_refused() {
+    let module =
+        compile("fn @main() -> i32 {\n p: ptr = null\n q: ptr = offset [p + 1]\n return 0\n}");
+    let nothing = Analysis::default();
+    let result = validate(&Subject::new(&module, &nothing, &module), &Options::default(), || ());
+    assert!(matches!(result, Err(fencepost_validate::Error::Optimized)));
 }
 
 #[test]

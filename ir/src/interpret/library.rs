@@ -49,7 +49,8 @@ impl Machine<'_, '_> {
             Builtin::PrintBytes(stream) => {
                 let (conversion, span) =
                     (self.conversion("", 's', int(0)?, -1)?, span(&args[1..])?);
-                one(self.print(stream, &conversion.bytes(self.memory.read(&span)))?)
+                let text = conversion.bytes(self.memory.read(&span));
+                one(self.print(stream, &text)?)
             }
             Builtin::Flush(_) => Data::new(),
             Builtin::CopyBytes
@@ -158,7 +159,8 @@ impl Machine<'_, '_> {
             }
             Builtin::CompareBytes => {
                 let (left, right) = pair()?;
-                let mut bytes = self.memory.read(&left).iter().zip(self.memory.read(&right));
+                let left = self.memory.read(&left).to_vec();
+                let mut bytes = left.iter().zip(self.memory.read(&right));
                 let difference = bytes.find(|(a, b)| a != b);
                 (left.len(), Some(difference.map_or(0, |(&a, &b)| i128::from(a) - i128::from(b))))
             }

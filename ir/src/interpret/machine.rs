@@ -19,14 +19,11 @@ use crate::{
 /// Handling this many bytes at once takes about as long as one instruction.
 const BYTES_PER_STEP: u64 = 64;
 
-/// The system maps larger objects page by page as they are used, so they cost no more to make.
-const EAGER_BYTES: u64 = 1 << 17;
+/// Clearing bytes for an object's first use of them is faster still.
+const CLEARED_BYTES_PER_STEP: u64 = 512;
 
 /// The most calls that one run makes of a library.
 const LIBRARY_CALLS: i128 = 3;
-
-/// The size of an object that comes from outside the module.
-const FOREIGN_BYTES: u64 = 1 << 14;
 
 /// The arguments or the results of a call.
 pub(super) type Data = SmallVec<[Datum; 4]>;
@@ -51,7 +48,7 @@ pub(super) struct Machine<'a, 'm> {
     /// The globals in order, then the program's arguments.
     pub(super) statics: Vec<Pointer>,
     /// The objects that came from outside the module.
-    foreign: Vec<Pointer>,
+    pub(super) foreign: Vec<Pointer>,
     registers: Vec<Datum>,
 }
 
@@ -129,7 +126,8 @@ impl<'a, 'm> Machine<'a, 'm> {
         for _ in 0..self.arbitrary(1, LIBRARY_CALLS).unwrap_or(1) {
             let export = module.exports[self.arbitrary(0, last as i128).unwrap_or(0) as usize];
             let args = self.foreign_values(&module.functions[export].params)?;
-            self.call(export, args, observer)?;
+            let results = self.call(export, args, observer)?;
+            self.foreign_writes(&results)?;
         }
         Ok(0)
     }
@@ -224,7 +222,8 @@ impl<'a, 'm> Machine<'a, 'm> {
                     (access(&call, at, call.function.type_of(value))?, call.get(value));
                 self.memory.store(&span, datum);
             }
-            Op::Call(undefined, _) => {
+            Op::Call(undefined, args) => {
+                self.foreign_writes(&self.read(frame, args))?;
                 let results = self.foreign_values(&self.function(*undefined).results)?;
                 self.define(frame, &inst.results, &results);
             }
@@ -273,7 +272,10 @@ impl<'a, 'm> Machine<'a, 'm> {
                 let size = object_size(&self.read(frame, factors), position)?;
                 Datum::Ptr(self.allocate(size, lifetime, contents)?)
             }
-            Op::Load(ref at) => self.memory.load(&access(&call, at, ty)?, ty)?,
+            Op::Load(ref at) => {
+                let span = access(&call, at, ty)?;
+                self.memory.load(&span, ty)?
+            }
             _ => return Err(Promise::Scalar.into()),
         })
     }
@@ -284,7 +286,7 @@ impl<'a, 'm> Machine<'a, 'm> {
         Datum::Int(a.address(descending).wrapping_sub(b.address(descending)).into())
     }
 
-    fn allocate(
+    pub(super) fn allocate(
         &mut self,
         size: u64,
         lifetime: Lifetime,
@@ -300,53 +302,18 @@ impl<'a, 'm> Machine<'a, 'm> {
         if self.memory.used_with(size) > limit {
             return Err(Resource::Memory.into());
         }
-        self.spend_on_bytes(size.min(EAGER_BYTES) + BYTES_PER_STEP)?;
+
         let object = self.memory.allocate(size, lifetime == Lifetime::Heap);
         if contents == Contents::Arbitrary {
-            let bytes = self.memory.write(&object.span(0, size)?);
-            self.record.is_repeatable &= !self.input.world().scramble(bytes);
+            self.scramble(object)?;
         }
         Ok(object)
-    }
-
-    /// Values that code outside the module gives it. Their pointers may share an object.
-    fn foreign_values(&mut self, types: &[Type]) -> Result<Data, Trap> {
-        self.record.is_repeatable = false;
-        let mut values = Data::new();
-        for &ty in types {
-            values.push(match ty {
-                Type::Ptr => Datum::Ptr(self.foreign_object()?),
-                _ => self.arbitrary_number(ty).unwrap_or(Datum::zero(ty)),
-            });
-        }
-        Ok(values)
-    }
-
-    fn foreign_object(&mut self) -> Result<Pointer, Trap> {
-        let choice = self.arbitrary(0, self.foreign.len() as i128).unwrap_or(0) as usize;
-        if let Some(&shared) = choice.checked_sub(1).and_then(|place| self.foreign.get(place)) {
-            return Ok(shared);
-        }
-        let object = self.allocate(FOREIGN_BYTES, Lifetime::Heap, Contents::Arbitrary)?;
-        self.foreign.push(object);
-        Ok(object)
-    }
-
-    /// A number that the world makes up, if it does.
-    pub(super) fn arbitrary(&mut self, least: i128, greatest: i128) -> Option<i128> {
-        let value = self.input.world().arbitrary(least, greatest)?;
-        self.record.is_repeatable = false;
-        Some(value.clamp(least, greatest))
-    }
-
-    fn arbitrary_number(&mut self, ty: Type) -> Option<Datum> {
-        let (least, greatest) = if ty.is_float() { Type::I64 } else { ty }.limits()?;
-        self.arbitrary(least, greatest).map(|value| Datum::from_integer(value, ty))
     }
 
     #[inline]
-    fn spend(&mut self, steps: u64) -> Result<(), Trap> {
-        self.record.steps += steps;
+    pub(super) fn spend(&mut self, steps: u64) -> Result<(), Trap> {
+        self.record.steps +=
+            steps + std::mem::take(&mut self.memory.grown) / CLEARED_BYTES_PER_STEP;
         if self.record.steps > self.settings.limits.steps {
             return Err(Resource::Steps.into());
         }

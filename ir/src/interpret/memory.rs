@@ -19,7 +19,7 @@ pub struct Pointer {
     /// Where it points, in bytes from the start of the object. That may be outside it.
     start: i64,
     /// How many bytes from there it may reach.
-    size: u64,
+    pub(super) size: u64,
 }
 
 impl Pointer {
@@ -81,6 +81,8 @@ impl Span {
 
 #[derive(Default)]
 struct Object {
+    size: u64,
+    /// Its bytes, as far as any has been used. The rest are zero.
     bytes: Vec<u8>,
     /// The pointers that it holds, by their first byte.
     pointers: BTreeMap<usize, Pointer>,
@@ -93,11 +95,13 @@ pub(super) struct Memory {
     /// The numbers of the objects that were collected.
     vacant: Vec<u32>,
     used: u64,
+    /// How many bytes objects have grown by, until this is taken.
+    pub(super) grown: u64,
 }
 
 impl Memory {
     pub(super) fn new() -> Self {
-        Self { objects: vec![Object::default()], vacant: Vec::new(), used: 0 }
+        Self { objects: vec![Object::default()], vacant: Vec::new(), used: 0, grown: 0 }
     }
 
     /// How many bytes would be in use with a new object of `size`.
@@ -112,8 +116,7 @@ impl Memory {
             self.objects.push(Object::default());
             self.objects.len() as u32 - 1
         });
-        self.objects[number as usize] =
-            Object { bytes: vec![0; size as usize], pointers: BTreeMap::new(), is_heap };
+        self.objects[number as usize] = Object { size, is_heap, ..Object::default() };
         Pointer { object: number, start: 0, size }
     }
 
@@ -130,7 +133,7 @@ impl Memory {
         self.vacant.clear();
         for (number, object) in self.objects.iter_mut().enumerate() {
             if is_reached[number] {
-                self.used += OVERHEAD_BYTES + object.bytes.len() as u64;
+                self.used += OVERHEAD_BYTES + object.size;
             } else {
                 *object = Object::default();
                 self.vacant.push(number as u32);
@@ -139,15 +142,26 @@ impl Memory {
         self.objects.len()
     }
 
+    /// The object of `span`, whose bytes now reach the end of it.
     #[inline]
-    pub(super) fn read(&self, span: &Span) -> &[u8] {
-        &self.objects[span.object].bytes[span.bytes.clone()]
+    fn reaching(&mut self, span: &Span) -> &mut Object {
+        let object = &mut self.objects[span.object];
+        if span.bytes.end > object.bytes.len() {
+            self.grown += (span.bytes.end - object.bytes.len()) as u64;
+            object.bytes.resize(span.bytes.end, 0);
+        }
+        object
+    }
+
+    #[inline]
+    pub(super) fn read(&mut self, span: &Span) -> &[u8] {
+        &self.reaching(span).bytes[span.bytes.clone()]
     }
 
     /// The bytes of `span`, which no longer hold any part of a pointer.
     #[inline]
     pub(super) fn write(&mut self, span: &Span) -> &mut [u8] {
-        let object = &mut self.objects[span.object];
+        let object = self.reaching(span);
         if !object.pointers.is_empty() {
             let first = span.bytes.start.saturating_sub(POINTER_BYTES - 1);
             object.pointers.extract_if(first..span.bytes.end, |_, _| true).for_each(drop);
@@ -156,7 +170,7 @@ impl Memory {
     }
 
     #[inline]
-    pub(super) fn load(&self, span: &Span, ty: Type) -> Result<Datum, Promise> {
+    pub(super) fn load(&mut self, span: &Span, ty: Type) -> Result<Datum, Promise> {
         let bits = self.read(span).iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte));
         Ok(match ty {
             Type::F32 => Datum::Float(f32::from_bits(bits as u32).into()),
@@ -197,9 +211,9 @@ impl Memory {
     /// Does what [`Builtin::Free`](crate::Builtin::Free) says.
     pub(super) fn free(&mut self, pointer: Pointer) {
         let object = &mut self.objects[pointer.object as usize];
-        let size = object.bytes.len();
-        if object.is_heap && pointer.start == 0 && size as u64 >= Module::RELEASED_BYTES {
-            object.bytes = vec![0; size];
+
+        if object.is_heap && pointer.start == 0 && object.size >= Module::RELEASED_BYTES {
+            object.bytes.clear();
             object.pointers.clear();
         }
     }

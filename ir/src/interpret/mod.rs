@@ -11,6 +11,7 @@
 //! # Ok::<(), fencepost_ir::ParseError>(())
 //! ```
 
+mod arbitrary;
 mod arithmetic;
 mod format;
 mod input;

@@ -16,7 +16,7 @@ pub trait World {
         None
     }
 
-    /// Sets the bytes of a new object that is arbitrary to the analysis, and says whether it did.
+    /// Sets the first bytes of a new object that is arbitrary to the analysis, and says whether it did.
     fn scramble(&mut self, bytes: &mut [u8]) -> bool {
         false
     }

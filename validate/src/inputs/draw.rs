@@ -15,9 +15,6 @@ const MOST_CHOICES: usize = 4096;
 /// How many values are remembered for each read.
 const REMEMBERED: usize = 16;
 
-/// How many bytes at the start of an arbitrary object are made up.
-const SCRAMBLED_BYTES: usize = 1024;
-
 /// A number that was drawn, and what it could have been.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Choice {
@@ -263,7 +260,7 @@ impl World for Replay<'_> {
 fn scramble(world: &mut impl World, bytes: &mut [u8]) -> bool {
     let Some(seed @ 1..) = world.arbitrary(0, 255) else { return false };
     let mut rng = Rng::with_seed(seed as u64);
-    for word in bytes.chunks_mut(4).take(SCRAMBLED_BYTES / 4) {
+    for word in bytes.chunks_mut(4) {
         if seed % 2 == 1 { word[0] = rng.u8(..=seed as u8) } else { rng.fill(word) }
     }
     true
