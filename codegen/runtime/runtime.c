@@ -138,14 +138,25 @@ void *fencepost_allocate(Object **chain, u64 bytes, u64 nonzero_product, i64 is_
     return (run.pool += size) - size;
 }
 
-/* Gives back the objects of these chains, which nothing can reach any more. */
-void fencepost_release(Object **chains, u64 count) {
-    for (Object **chain = chains; chain < chains + count; chain++)
-        for (Object *object; (object = *chain); free(object)) {
-            *chain = object->older;
-            if (object->is_listed) tdelete(object + 1, &run.large_objects, compare_addresses);
-            run.memory_left += OVERHEAD + (object->is_freed ? 0 : object->bytes);
+/* Gives back the objects of a chain that none of the pointers is into, or just past. */
+void fencepost_sweep(Object **chain, const uintptr_t *pointers, u64 count) {
+    for (Object *object; (object = *chain);) {
+        bool is_held = false;
+        for (u64 i = 0; i < count; i++) is_held |= pointers[i] - (uintptr_t)(object + 1) <= (u64)object->bytes;
+        if (is_held) {
+            chain = &object->older;
+            continue;
         }
+        *chain = object->older;
+        if (object->is_listed) tdelete(object + 1, &run.large_objects, compare_addresses);
+        run.memory_left += OVERHEAD + (object->is_freed ? 0 : (u64)object->bytes);
+        free(object);
+    }
+}
+
+/* Gives back all the objects of a frame's chains. */
+void fencepost_release(Object **chains, u64 count) {
+    for (u64 i = 0; i < count; i++) fencepost_sweep(chains + i, NULL, 0);
 }
 
 /* The object stays valid, so that no use after `free` can reach another; only its pages go. */

@@ -54,6 +54,7 @@ routines! {
     FailFloat = fencepost_fail_float,
     Scale = fencepost_scale -> I64,
     Allocate = fencepost_allocate -> I64,
+    Sweep = fencepost_sweep,
     Release = fencepost_release,
     Free = fencepost_free,
     CopyBytes = memmove,

@@ -5,15 +5,20 @@
 //! whose pointer is ever stored or returned is kept until the program ends.
 
 use fencepost_ir::{
-    Block, Cfg, Dominators, FuncId, Function, Module, Op, SecondaryMap, Terminator, Type, Value,
+    Cfg, Definitions, Dominators, FuncId, Function, Module, Op, SecondaryMap, Terminator, Type,
+    Value,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// The most values that are searched for an older object at each allocation.
+const MAX_HOLDERS: usize = 16;
+
 /// When nothing can reach an object any more.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Extent {
-    /// When its function returns, or allocates at the same instruction again.
-    Iteration,
+    /// When its function returns, or allocates at the same instruction again while none of these
+    /// values points into it.
+    Held(Vec<Value>),
     /// When its function returns.
     Frame,
     /// Perhaps never.
@@ -68,21 +73,30 @@ impl Escapes {
         }
         let flow = self.flow(function);
         let dominators = Dominators::new(&Cfg::new(function));
+        let definitions = Definitions::new(function);
         let extent = |object: Value| {
             let copies = flow.copies(object);
-            // An older object can only be held by a value that is live at the allocation, and
-            // in SSA form such a value is defined above it.
-            let (block, index) = flow.places[&object];
-            let is_above = |copy| {
-                let (home, place) = flow.places[copy];
-                if home == block { place < index } else { dominators.dominates(home, block) }
-            };
             if flow.fate(&copies) != Fate::default() {
-                Extent::Program
-            } else if copies.iter().any(is_above) {
+                return Extent::Program;
+            }
+            // An older object can only be held by a value that is live at the allocation, and in
+            // SSA form such a value is defined above it.
+            let is_above =
+                |copy: &Value| match (definitions.point(*copy), definitions.point(object)) {
+                    (Some(held), Some(made)) if held.block == made.block => held.after < made.after,
+                    (Some(held), Some(made)) => dominators.dominates(held.block, made.block),
+                    _ => false,
+                };
+            let mut holders: Vec<Value> = copies.iter().copied().filter(is_above).collect();
+            holders.sort();
+            // An offset may point outside its object. Its base holds the object for it, unless the
+            // offset is passed on alone.
+            let is_offset = |value: &Value| matches!(definitions.op(*value), Some(Op::Offset(_)));
+            let strays = |copy: &Value| is_offset(copy) && !flow.next[*copy].iter().all(is_offset);
+            if holders.len() > MAX_HOLDERS || (!holders.is_empty() && copies.iter().any(strays)) {
                 Extent::Frame
             } else {
-                Extent::Iteration
+                Extent::Held(holders)
             }
         };
         let objects = function.insts().filter(|inst| is_allocation(&inst.op));
@@ -96,12 +110,9 @@ impl Escapes {
     fn flow(&self, function: &Function) -> Flow {
         let mut flow = Flow::default();
         let is_pointer = |value: &Value| function.type_of(*value) == Type::Ptr;
-        for (block, data) in function.blocks.iter() {
-            let params = data.params.iter().copied().filter(is_pointer);
-            flow.places.extend(params.map(|param| (param, (block, 0))));
-            for (inst, place) in data.insts.iter().zip(1..) {
+        for data in function.blocks.values() {
+            for inst in &data.insts {
                 let results = || inst.results.iter().copied().filter(is_pointer);
-                flow.places.extend(results().map(|result| (result, (block, place))));
                 match &inst.op {
                     Op::Store(_, value) if is_pointer(value) => flow.fates[*value].is_stored = true,
                     Op::Call(callee, args) => {
@@ -144,8 +155,6 @@ struct Flow {
     next: SecondaryMap<Value, Vec<Value>>,
     /// What is done directly with each.
     fates: SecondaryMap<Value, Fate>,
-    /// The block of each, and its place there; parameters come first.
-    places: FxHashMap<Value, (Block, usize)>,
 }
 
 impl Flow {

@@ -19,7 +19,7 @@ const FRAME_OBJECT_BYTES: u64 = 2048;
 pub(super) const INLINE_BYTES: u64 = 128;
 
 /// Where the objects of one allocating instruction go.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Home {
     /// In the frame, each in place of the last. It has this many bytes.
     Slot(StackSlot, u64),
@@ -45,14 +45,14 @@ impl Translator<'_, '_, '_> {
         if self.function.insts().any(|inst| matches!(inst.op, Op::Global(_))) {
             self.frame.globals = Some(self.emit.load_state(State::Globals));
         }
-        let extents = self.emit.unit.escapes.extents(self.function);
+        let mut extents = self.emit.unit.escapes.extents(self.function);
         let (mut room, mut chains) = (FRAME_OBJECT_BYTES, 0);
         for inst in self.function.insts() {
             let Op::Alloc { factors, .. } = &inst.op else { continue };
             let size = self.constant_size(factors).map(|size| size.max(1).next_multiple_of(16));
-            let home = match (extents[&inst.results[0]], size) {
+            let home = match (extents.remove(&inst.results[0]).unwrap_or(Extent::Program), size) {
                 (Extent::Program, _) => Home::Kept,
-                (Extent::Iteration, Some(size)) if size <= room => {
+                (Extent::Held(holders), Some(size)) if holders.is_empty() && size <= room => {
                     room -= size;
                     Home::Slot(self.stack_slot(size as u32), size)
                 }
@@ -88,13 +88,12 @@ impl Translator<'_, '_, '_> {
         lifetime: Lifetime,
         position: Position,
     ) -> Result<clif::Value, Error> {
-        let chain = match self.frame.homes[&result] {
+        let chain = match self.frame.homes[&result].clone() {
             Home::Slot(slot, size) => return self.cleared(slot, size),
             Home::Chain(number, extent) => {
                 let chain = self.chain(number);
-                if extent == Extent::Iteration {
-                    let one = self.emit.word(1);
-                    self.emit.call(Routine::Release, &[chain, one])?;
+                if let Extent::Held(holders) = extent {
+                    self.sweep(chain, &holders)?;
                 }
                 chain
             }
@@ -115,6 +114,17 @@ impl Translator<'_, '_, '_> {
         let (is_heap, at) =
             (self.emit.word(lifetime == Lifetime::Heap), self.emit.position(position));
         Ok(self.emit.call(Routine::Allocate, &[chain, bytes, nonzero_product, is_heap, at])?[0])
+    }
+
+    /// Releases the objects of `chain` that none of `holders` points into.
+    fn sweep(&mut self, chain: clif::Value, holders: &[Value]) -> Result<(), Error> {
+        let list = self.stack_slot(8 * holders.len().max(1) as u32);
+        for (holder, offset) in self.all(holders).into_iter().zip((0..).step_by(8)) {
+            self.emit.ins().stack_store(I64, holder, list, offset);
+        }
+        let args =
+            [chain, self.emit.ins().stack_addr(I64, list, 0), self.emit.word(holders.len() as i64)];
+        self.emit.call(Routine::Sweep, &args).map(drop)
     }
 
     /// The size of an object that is known and not zero, and is small enough to exist.

@@ -66,9 +66,14 @@ fn a_returned_local_outlives_its_frame() {
 fn a_large_object_is_given_back_by_a_return_or_by_free() {
     let local = "fn @f() {;p: ptr = alloc local zero 1000000;return;}";
     assert_eq!(repeat("call @f(); kept: ptr = copy cell", local), End::Status(0));
-    let allocate = "kept: ptr = alloc heap zero 1000000";
+    let allocate = "kept: ptr = alloc heap zero 1000000; store [cell], kept";
     assert_eq!(repeat(&format!("{allocate}; free(last); free(last)"), ""), End::Status(0));
     assert_eq!(repeat(allocate, ""), End::Status(70));
+}
+
+#[test]
+fn an_object_that_is_passed_to_the_next_iteration_is_released_after_it() {
+    assert_eq!(repeat("kept: ptr = alloc heap zero 1000000; store [last], i", ""), End::Status(0));
 }
 
 #[test]
