@@ -7,8 +7,11 @@ mod obligations;
 mod shape;
 mod terms;
 
+use std::cell::RefCell;
+
 use fencepost_domains::{Constraint, Interval, LinExpr, Var};
 use fencepost_ir::{Block, Edge, FuncId, Module, Point, Value};
+use rustc_hash::FxHashSet;
 
 pub(crate) use self::conditions::Conditions;
 pub(crate) use self::knowledge::{Knowledge, Outcome};
@@ -28,14 +31,16 @@ pub(crate) struct Procedure<'m> {
     /// Whether to read it as a textbook does, so that a chosen domain gets no help: a variable that
     /// is assigned a sum stays a variable, and a flag does not bring back how it was set.
     pub(crate) is_textbook: bool,
+    /// The fingerprints of the questions that the prover could not settle.
+    pub(crate) failed_proofs: RefCell<FxHashSet<u64>>,
 }
 
 impl<'m> Procedure<'m> {
     pub(crate) fn new(module: &'m Module, id: FuncId, is_textbook: bool) -> Self {
         let shape = Shape::new(module, id);
         let known = Knowledge::new(&shape);
-        let (terms, guards, obligations) = Default::default();
-        Self { shape, known, terms, guards, obligations, is_textbook }
+        let (terms, guards, obligations, failed_proofs) = Default::default();
+        Self { shape, known, terms, guards, obligations, is_textbook, failed_proofs }
     }
 
     /// Reads the function again in the light of what is now known.

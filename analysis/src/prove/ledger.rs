@@ -58,9 +58,10 @@ impl<'a, 'm> Ledger<'a, 'm> {
         let rank = |atom| shape.definitions.point(atom).map(|point| shape.rank(point));
         let latest = values(entry.constraint.vars()).map(rank).max().flatten();
         for atom in values(entry.constraint.vars()) {
-            let is_product = matches!(terms.meaning(atom), Meaning::Applied(..));
+            let is_computed =
+                matches!(terms.meaning(atom), Meaning::Applied(..) | Meaning::Sum(..));
             let operands =
-                terms.inputs(atom).into_iter().filter(|_| is_product).map(|operand| (operand, 1));
+                terms.inputs(atom).into_iter().filter(|_| is_computed).map(|operand| (operand, 1));
             for (indexed, kind) in
                 operands.chain([(atom, usize::from(entry.is_far || rank(atom) != latest))])
             {
@@ -184,6 +185,17 @@ impl Selection {
     }
 }
 
+/// Whether a fact looks like `200·d + 200·h + w <= n + 40001`, which a hull draws between the far
+/// corners of some ranges. Such facts crowd out useful ones, and their numbers slow the simplex.
+fn is_corner(fact: &Constraint) -> bool {
+    const LARGE: i128 = 16;
+    let Constraint::NonNegative(row) = fact else { return false };
+    let large = || row.terms().iter().map(|term| term.1.abs()).filter(|&factor| factor > LARGE);
+    large().min().zip(large().max()).is_some_and(|(least, greatest)| {
+        row.terms().len() > 2 && (least != greatest || row.offset().abs() / greatest > LARGE)
+    })
+}
+
 fn entries(procedure: &Procedure) -> Vec<Entry> {
     let Procedure { shape, known, obligations, .. } = procedure;
     let mut entries = Vec::new();
@@ -212,7 +224,7 @@ fn entries(procedure: &Procedure) -> Vec<Entry> {
             }
         }
     }
-    for (point, constraint) in procedure.inferences() {
+    for (point, constraint) in procedure.inferences().filter(|(_, fact)| !is_corner(fact)) {
         add(point, constraint, Source::Inferred(point), false);
     }
     entries

@@ -11,13 +11,16 @@ mod products;
 mod remedy;
 mod system;
 
+use std::hash::{Hash, Hasher};
+
 use fencepost_domains::{Budget, Constraint};
 use fencepost_ir::{Block, Edge, Point, Value};
+use rustc_hash::FxHasher;
 
 use self::ledger::{Ledger, Selection};
 use self::system::System;
 use crate::arithmetic::{SCRATCH, values};
-use crate::procedure::Procedure;
+use crate::procedure::{Meaning, Procedure};
 
 /// Merges that one refutation may split on, one inside another.
 const MAX_SPLIT_DEPTH: usize = 7;
@@ -113,35 +116,68 @@ impl<'a, 'm> Prover<'a, 'm> {
         self.ledger.select(query.point, path, atoms.collect(), reach)
     }
 
+    /// Each stage asks again about what is still open, and often with nothing new to go on.
     fn attempt(&self, query: Query, selection: Selection, reach: Reach) -> Option<Vec<Premise>> {
-        let Selection { atoms, mut premises } = selection;
-        if !self.budget.spend(8 * premises.len() as u64) {
+        if !self.budget.spend(8 * selection.premises.len() as u64) {
             return None;
         }
+        let fingerprint = self.fingerprint(query, &selection, reach);
+        if self.procedure.failed_proofs.borrow().contains(&fingerprint) {
+            return None;
+        }
+        let refutation = self.search(query, selection, reach);
+        if refutation.is_none() && !self.budget.is_exhausted() {
+            self.procedure.failed_proofs.borrow_mut().insert(fingerprint);
+        }
+        refutation
+    }
+
+    /// A hash of all that a search reads. A collision could only lose a proof.
+    fn fingerprint(&self, query: Query, selection: &Selection, reach: Reach) -> u64 {
+        let (terms, mut hasher) = (&self.procedure.terms, FxHasher::default());
+        let factors = query.product.map(|(a, b)| [terms.term(a), terms.term(b)]);
+        (query.supposed, factors, reach > Reach::Near).hash(&mut hasher);
+        selection.premises.iter().for_each(|premise| premise.constraint.hash(&mut hasher));
+        for &atom in &selection.atoms {
+            match *terms.meaning(atom) {
+                Meaning::Sum(ref sum, wrap) => (atom, sum, wrap).hash(&mut hasher),
+                Meaning::Applied(_, a, b, wrap) => {
+                    (atom, terms.term(a), terms.term(b), wrap).hash(&mut hasher);
+                }
+                _ => atom.hash(&mut hasher),
+            }
+        }
+        hasher.finish()
+    }
+
+    fn search(&self, query: Query, selection: Selection, reach: Reach) -> Option<Vec<Premise>> {
+        let Selection { atoms, mut premises } = selection;
         let suppose =
             |c: &Constraint| Premise { constraint: Some(c.clone()), source: Source::Supposed };
         premises.extend(query.supposed.iter().map(suppose));
         let mut system = System::new(premises, reach > Reach::Near, &self.budget);
-        let mut reasons = system.contradiction();
-        if let Some((a, b)) = query.product.filter(|_| reasons.is_none()) {
+        if let Some((a, b)) = query.product.filter(|_| system.contradiction().is_none()) {
             system.define_product(SCRATCH, self.procedure.term(a), self.procedure.term(b), &[]);
         }
         // Lemmas depend on signs and bounds, which earlier lemmas may have just given.
+        let mut before = 0;
         for round in 0..2 {
-            if reasons.is_none() {
-                let before = system.len();
-                system.use_disequalities();
-                lemmas::add(&mut system, self.procedure, &atoms, round);
-                reasons = system.contradiction().or_else(|| {
-                    system.multiply_facts();
-                    system.contradiction()
-                });
-                if system.len() == before {
-                    break;
-                }
+            if system.contradiction().is_some() {
+                break;
+            }
+            let start = system.len();
+            system.use_disequalities();
+            lemmas::add(&mut system, self.procedure, &atoms, round);
+            if system.len() > before && system.contradiction().is_none() {
+                system.multiply_facts();
+            }
+            before = system.len();
+            if before == start {
+                break;
             }
         }
-        Some(system.into_premises(&reasons?))
+        let reasons = system.contradiction()?;
+        Some(system.into_premises(&reasons))
     }
 
     /// The backward pass: control came into a merge by one of its edges, so it is enough to refute

@@ -10,6 +10,9 @@ use crate::arithmetic::Auxiliary;
 /// Places in the list of premises.
 pub(super) type Reasons = SmallVec<[usize; 6]>;
 
+/// An expression that is at least zero, and why.
+pub(super) type Row = (LinExpr, Reasons);
+
 pub(super) fn both(a: &[usize], b: &[usize]) -> Reasons {
     let mut all: Reasons = a.iter().chain(b).copied().collect();
     all.sort_unstable();
@@ -20,8 +23,8 @@ pub(super) fn both(a: &[usize], b: &[usize]) -> Reasons {
 pub(super) struct System {
     premises: Vec<Premise>,
     simplex: Simplex,
-    /// Each is at least zero. The simplex numbers them the same way.
-    pub(super) rows: Vec<(LinExpr, Reasons)>,
+    /// The simplex numbers them the same way.
+    pub(super) rows: Vec<Row>,
     /// Variables that are replaced wherever they occur, so that rounding sees common divisors.
     solved: Vec<(Var, LinExpr, Reasons)>,
     disequalities: Vec<(LinExpr, Reasons)>,
@@ -132,6 +135,11 @@ impl System {
     pub(super) fn contradiction(&mut self) -> Option<Reasons> {
         let rows = self.simplex.contradiction()?;
         Some(self.reasons_of(rows, &[]))
+    }
+
+    /// Whether `row`, in which no variable is solved, is negative at the last solution found.
+    pub(super) fn cuts_off_solution(&self, row: &LinExpr) -> bool {
+        self.simplex.cuts_off_solution(row)
     }
 
     /// Why `expr >= 0`, together with `more`, if that follows.

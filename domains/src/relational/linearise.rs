@@ -116,7 +116,11 @@ impl Facts {
     /// (McCormick, 1976). A square is also at least its root.
     fn product(&mut self, x: Operand, y: Operand) {
         for (a, s) in x.ends() {
-            for (b, t) in y.ends() {
+            // The corner far from zero says little, and makes every later hull larger.
+            for (b, t) in y
+                .ends()
+                .filter(|&(b, t)| x.sign() != Some(-s) || y.sign() != Some(-t) || a * b == 0)
+            {
                 let sign = s * t;
                 self.add(sign, &[(-sign * b, x), (-sign * a, y)], sign * a * b);
             }

@@ -134,6 +134,19 @@ impl Simplex {
         Interval::new(lo, hi)
     }
 
+    /// Whether `row >= 0` is false at the solution found last, where unmentioned variables are zero.
+    ///
+    /// Assuming only such rows, until there are none, finds any contradiction that a large set of
+    /// rows has, with a small tableau.
+    pub fn cuts_off_solution(&self, row: &LinExpr) -> bool {
+        self.budget.spend(1 + row.terms().len() as u64 / 2);
+        let known = row.terms().iter().filter_map(|&(var, a)| Some((self.unknown(var)?, a)));
+        let value = known.fold(Fraction(row.offset().into(), Whole::ONE), |sum, (unknown, a)| {
+            sum.plus_scaled(&self.tableau.value(unknown), a)
+        });
+        value.0.sign().is_lt()
+    }
+
     pub(super) fn is_infeasible(&mut self) -> bool {
         matches!(self.solve(), Feasibility::Infeasible(_))
     }

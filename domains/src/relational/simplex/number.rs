@@ -145,6 +145,13 @@ impl Fraction {
         }
     }
 
+    /// `self + factor · other`, over the least common denominator.
+    pub(super) fn plus_scaled(&self, other: &Self, factor: i128) -> Self {
+        let shared = self.1.common_divisor(&other.1);
+        let (own, theirs) = (other.1.over(&shared), &self.1.over(&shared) * &factor.into());
+        Self(&(&self.0 * &own) + &(&other.0 * &theirs), &self.1 * &own)
+    }
+
     /// The greatest integer that is not above, if it fits.
     pub(super) fn floor(&self) -> Option<i128> {
         self.0.over(&self.1).to_i128()

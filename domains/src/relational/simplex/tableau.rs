@@ -134,6 +134,13 @@ impl Tableau {
         self.rows.pop();
     }
 
+    pub(super) fn value(&self, unknown: usize) -> Fraction {
+        match self.unknowns[unknown].place {
+            Place::Row(row) => self.rows[row].value(),
+            Place::Column(column) => Fraction(self.columns[column].value.into(), Whole::ONE),
+        }
+    }
+
     pub(super) fn bound(&self, unknown: usize, side: Side) -> Option<&Bound> {
         self.unknowns[unknown].bounds[side as usize].as_ref()
     }
