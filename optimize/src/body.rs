@@ -1,8 +1,8 @@
 //! A function while a pass edits it.
 
 use fencepost_ir::{
-    BinaryOp, Block, Comparison, Edge, FuncId, Function, Inst, Op, SecondaryMap, Target,
-    Terminator, Type, Value, Wrap,
+    BinaryOp, Block, Builtin, Comparison, Definitions, Edge, FuncId, Function, Inst, Op,
+    SecondaryMap, Target, Terminator, Type, Value, Wrap,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
@@ -49,8 +49,13 @@ impl<'a> Body<'a> {
     /// Makes the function whole again: defines new constants and drops unreachable blocks, which
     /// renumbers the rest in reverse postorder.
     pub(crate) fn finish(&mut self) {
-        self.function.blocks[Function::ENTRY].insts.splice(0..0, self.new_constants.drain(..));
+        self.define_constants();
         self.function.remove_unreachable_blocks();
+    }
+
+    /// All of [`Body::finish`] that is needed if no edge has changed.
+    pub(crate) fn define_constants(&mut self) {
+        self.function.blocks[Function::ENTRY].insts.splice(0..0, self.new_constants.drain(..));
     }
 
     /// Finishes, and brings the tables up to date.
@@ -60,10 +65,13 @@ impl<'a> Body<'a> {
     }
 
     fn index(&mut self) {
-        self.ops.clear();
+        self.ops.resize(self.function.values.len());
+        self.homes.resize(self.function.values.len());
         self.constants.clear();
         for (block, data) in &self.function.blocks {
-            data.params.iter().for_each(|&param| self.homes[param] = Some(block));
+            for &param in &data.params {
+                (self.ops[param], self.homes[param]) = (None, Some(block));
+            }
             for inst in &data.insts {
                 inst.results.iter().for_each(|&result| self.homes[result] = Some(block));
                 if let [result] = inst.results[..] {
@@ -204,7 +212,8 @@ impl<'a> Body<'a> {
 
     /// Empties `block` of instructions, so that a pass can put them back one by one.
     pub(crate) fn take(&mut self, block: Block) -> Vec<Inst> {
-        std::mem::take(&mut self.function.blocks[block].insts)
+        let insts = &mut self.function.blocks[block].insts;
+        std::mem::replace(insts, Vec::with_capacity(insts.len()))
     }
 
     pub(crate) fn terminator(&mut self, block: Block) -> &mut Terminator {
@@ -264,6 +273,15 @@ impl<'a> Body<'a> {
     }
 }
 
+/// Whether `op` makes an object whose size is a constant, of at most this many bytes.
+pub(crate) fn is_small_object(op: &Op, definitions: &Definitions, most: i128) -> bool {
+    let Op::Alloc { factors, .. } = op else { return false };
+    let multiply = |size: i128, &factor| {
+        Some(size * definitions.constant(factor)?.max(1)).filter(|&size| size <= most)
+    };
+    factors.iter().try_fold(1, multiply).is_some()
+}
+
 /// Whether [`Body::pooled`] keeps the results of such operations.
 pub(crate) fn is_pooled(op: &Op) -> bool {
     matches!(op, Op::Int(_) | Op::Global(_))
@@ -272,7 +290,7 @@ pub(crate) fn is_pooled(op: &Op) -> bool {
 /// Whether the result of `op` depends on its operands alone, and it does nothing else.
 pub(crate) fn is_pure(op: &Op) -> bool {
     match op {
-        Op::Builtin(builtin, ..) => matches!(builtin, fencepost_ir::Builtin::Math(..)),
+        Op::Builtin(builtin, ..) => matches!(builtin, Builtin::Math(..)),
         Op::Load(_) | Op::Observe(..) => false,
         _ => !op.has_effect(),
     }

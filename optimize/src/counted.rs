@@ -35,8 +35,10 @@ pub(crate) struct Counted {
 
 /// `value - base` as a signed number, if `value` is `base` plus a constant.
 pub(crate) fn distance(body: &Body, base: Value, value: Value) -> Option<i128> {
-    let (from, amount, _) =
-        if value == base { (base, 0, fencepost_ir::Wrap::Exact) } else { body.as_offset(value) };
+    if value == base {
+        return Some(0);
+    }
+    let (from, amount, _) = body.as_offset(value);
     let signed = Type::integer(body.type_of(base).bytes(), true)?;
     (from == base).then(|| wrapped(amount, signed))
 }

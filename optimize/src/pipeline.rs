@@ -159,9 +159,13 @@ impl Pipeline {
         }
         let stand_in = Function::new(String::new(), slot.position, Vec::new(), Vec::new());
         let mut function = std::mem::replace(slot, stand_in);
+        let sizes = |function: &Function| (function.blocks.len(), function.values.len());
+        let before = sizes(&function);
         let mut body = Body::new(id, &mut function, &mut self.notes[id]);
         let count = pass(&mut body, &self.module);
-        body.finish();
+        if count > 0 || sizes(body.function) != before {
+            body.finish();
+        }
         self.module.functions[id] = function;
         count
     }
@@ -182,13 +186,17 @@ impl Pipeline {
 fn simplify(body: &mut Body, keeps_checks: bool) -> usize {
     let mut total = flow::run(body);
     for _ in 0..MAX_ROUNDS {
-        body.settle();
-        let folded = number::run(body, keeps_checks);
-        body.finish();
-        total += folded + dead_code::run(body.function);
+        if total > 0 {
+            body.settle();
+        }
+        let values = body.function.values.len();
+        total += number::run(body, keeps_checks);
+        body.define_constants();
+        total += dead_code::run(body.function);
         let reshaped = flow::run(body);
         total += reshaped;
-        if folded + reshaped == 0 {
+        // What folding has added is not numbered yet.
+        if reshaped == 0 && body.function.values.len() == values {
             break;
         }
     }

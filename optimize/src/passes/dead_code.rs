@@ -3,11 +3,12 @@
 //! Checks, calls and branches are always needed. A store is not, if it is to a small local object
 //! that is never read or passed on.
 
-use fencepost_ir::{
-    Block, Cfg, Definitions, FuncId, Function, Inst, Lifetime, Op, SecondaryMap, Value,
-};
+use fencepost_ir::{Block, Definitions, FuncId, Function, Inst, Lifetime, Op, SecondaryMap, Value};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::flow::retain_marked;
+use crate::body::is_small_object;
 
 /// Making a local object of up to this many bytes is not counted on to run out of memory.
 const SMALL_BYTES: i128 = 4096;
@@ -43,24 +44,20 @@ pub(super) struct Needs {
 impl Needs {
     /// `is_param_used` tells whether a callee needs its argument in that place.
     pub(super) fn new(function: &Function, is_param_used: impl Fn(FuncId, usize) -> bool) -> Self {
-        let (definitions, cfg) = (Definitions::new(function), Cfg::new(function));
+        let definitions = Definitions::new(function);
         let mut droppable: SecondaryMap<Value, bool> = SecondaryMap::new();
         for inst in function.insts() {
-            if let Op::Alloc { factors, lifetime: Lifetime::Local, .. } = &inst.op {
-                let multiply = |size: i128, &factor| {
-                    Some(size * definitions.constant(factor)?.max(1))
-                        .filter(|&size| size <= SMALL_BYTES)
-                };
-                droppable[inst.results[0]] = factors.iter().try_fold(1, multiply).is_some();
+            if matches!(inst.op, Op::Alloc { lifetime: Lifetime::Local, .. }) {
+                droppable[inst.results[0]] = is_small_object(&inst.op, &definitions, SMALL_BYTES);
             }
         }
         let mut pending: Vec<Value> = Vec::new();
         // What a value needs besides its operands: a parameter's arguments, an object's stores.
-        let mut further: SecondaryMap<Value, Vec<Value>> = SecondaryMap::new();
-        for data in cfg.order().iter().map(|&block| &function.blocks[block]) {
+        let mut further: FxHashMap<Value, SmallVec<[Value; 4]>> = FxHashMap::default();
+        for data in function.blocks.values() {
             for inst in data.insts.iter().filter(|inst| inst.op.has_effect()) {
                 match (&inst.op, owner(inst, &droppable)) {
-                    (op, Some(object)) => further[object].extend(op.operands()),
+                    (op, Some(object)) => further.entry(object).or_default().extend(op.operands()),
                     (Op::Call(callee, args), _) => {
                         pending.extend(
                             (0..args.len())
@@ -74,13 +71,13 @@ impl Needs {
             pending.extend(data.terminator.own_operands());
             for target in data.terminator.targets() {
                 let passed = function.blocks[target.block].params.iter().zip(&target.args);
-                passed.for_each(|(&param, &arg)| further[param].push(arg));
+                passed.for_each(|(&param, &arg)| further.entry(param).or_default().push(arg));
             }
         }
         let mut values: SecondaryMap<Value, bool> = SecondaryMap::new();
         while let Some(value) = pending.pop() {
             if !std::mem::replace(&mut values[value], true) {
-                pending.extend(&further[value]);
+                pending.extend(further.remove(&value).unwrap_or_default());
                 let op = definitions.op(value).filter(|op| !op.has_effect());
                 pending.extend(op.into_iter().flat_map(Op::operands));
             }

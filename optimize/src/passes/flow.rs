@@ -3,18 +3,21 @@
 //! A branch with one possible target becomes a jump, an empty block is bypassed, a block joins
 //! its only predecessor, and a parameter that always gets one value becomes a copy of it.
 
-use fencepost_ir::{Block, Cfg, Inst, Op, SecondaryMap, Target, Terminator, UnaryOp, Value};
+use fencepost_ir::{
+    Block, BlockData, Cfg, Inst, Op, SecondaryMap, Target, Terminator, UnaryOp, Value,
+};
 use smallvec::smallvec;
 
 use crate::body::Body;
 
 pub(crate) fn run(body: &mut Body) -> usize {
-    let mut count = body.function.blocks.keys().filter(|&block| decide(body, block)).count();
-    body.finish();
-    count += bypass_empty_blocks(body);
-    body.finish();
+    let decided = body.function.blocks.keys().filter(|&block| decide(body, block)).count();
+    if decided > 0 {
+        body.finish();
+    }
+    let bypassed = bypass_empty_blocks(body);
     let cfg = Cfg::new(body.function);
-    count + remove_trivial_params(body, &cfg) + join_blocks(body, &cfg)
+    decided + bypassed + remove_trivial_params(body, &cfg) + join_blocks(body, &cfg)
 }
 
 fn decide(body: &mut Body, block: Block) -> bool {
@@ -50,6 +53,11 @@ fn decide(body: &mut Body, block: Block) -> bool {
 
 /// Blocks are in reverse postorder, so going backwards shortens a chain of empty ones in one go.
 fn bypass_empty_blocks(body: &mut Body) -> usize {
+    let is_empty =
+        |data: &BlockData| data.insts.is_empty() && matches!(data.terminator, Terminator::Jump(_));
+    if !body.function.blocks.values().any(is_empty) {
+        return 0;
+    }
     let mut is_used_below: SecondaryMap<Value, bool> = SecondaryMap::new();
     let mut homes: SecondaryMap<Value, Option<Block>> = SecondaryMap::new();
     let mut is_head: SecondaryMap<Block, bool> = SecondaryMap::new();

@@ -5,8 +5,9 @@ use fencepost_ir::{
     CallGraph, Cfg, Definitions, EntityRef, FuncId, Function, Loops, Module, Op, SecondaryMap,
     Type, Value,
 };
+use rustc_hash::FxHashSet;
 
-use crate::body::Notes;
+use crate::body::{Notes, is_pooled, is_small_object};
 
 /// The size up to which a function is inlined anywhere: little more than a call.
 const SMALL: usize = 40;
@@ -57,10 +58,10 @@ pub(crate) fn run(module: &mut Module, notes: &mut SecondaryMap<FuncId, Notes>) 
 
 /// Constants cost nothing.
 fn cost(function: &Function) -> usize {
-    function.size() - function.insts().filter(|inst| crate::body::is_pooled(&inst.op)).count()
+    function.size() - function.insts().filter(|inst| is_pooled(&inst.op)).count()
 }
 
-fn warm_callees(function: &Function, is_recursive: bool) -> rustc_hash::FxHashSet<FuncId> {
+fn warm_callees(function: &Function, is_recursive: bool) -> FxHashSet<FuncId> {
     let loops = Loops::new(function, &Cfg::new(function));
     let warm = function
         .blocks
@@ -74,15 +75,8 @@ fn warm_callees(function: &Function, is_recursive: bool) -> rustc_hash::FxHashSe
 /// caller is the better place to tell when they die.
 fn needs_own_frame(function: &Function) -> bool {
     let definitions = Definitions::new(function);
-    let is_large = |op: &Op| match op {
-        Op::Alloc { factors, .. } => {
-            let multiply = |size: i128, &factor| {
-                Some(size * definitions.constant(factor)?)
-                    .filter(|&size| size <= SMALL_OBJECT_BYTES)
-            };
-            factors.iter().try_fold(1, multiply).is_none()
-        }
-        _ => false,
+    let is_large = |op: &Op| {
+        matches!(op, Op::Alloc { .. }) && !is_small_object(op, &definitions, SMALL_OBJECT_BYTES)
     };
     !function.results.contains(&Type::Ptr) && function.insts().any(|inst| is_large(&inst.op))
 }

@@ -1,7 +1,9 @@
 //! Drops the parameters that a function does not need, such as the length of a pointer once its
 //! checks are gone. A parameter that is only passed on to another such is not needed either.
 
-use fencepost_ir::{CallGraph, FuncId, Function, Module, Op, SecondaryMap};
+use fencepost_ir::{CallGraph, FuncId, Function, Inst, Module, Op, SecondaryMap};
+use rustc_hash::FxHashSet;
+use smallvec::smallvec;
 
 use super::dead_code::Needs;
 use super::flow::retain_marked;
@@ -19,12 +21,8 @@ pub(crate) fn run(module: &mut Module) -> usize {
         let Some(entry) = function.blocks.get_mut(Function::ENTRY) else { continue };
         // Dead code may still mention a dropped parameter.
         let dropped = entry.params.iter().zip(&is_used[id]).filter(|(_, is_used)| !**is_used);
-        let stand_ins: Vec<_> = dropped
-            .map(|(&param, _)| fencepost_ir::Inst {
-                results: [param].into_iter().collect(),
-                op: Op::Uninit,
-            })
-            .collect();
+        let stand_ins: Vec<_> =
+            dropped.map(|(&param, _)| Inst { results: smallvec![param], op: Op::Uninit }).collect();
         count += stand_ins.len();
         entry.insts.splice(0..0, stand_ins);
         retain_marked(&mut entry.params, &is_used[id]);
@@ -44,7 +42,7 @@ fn used_parameters(module: &Module) -> SecondaryMap<FuncId, Vec<bool>> {
     };
     for group in calls.groups() {
         let mut pending: Vec<FuncId> = group.iter().copied().filter(is_free).collect();
-        let members: rustc_hash::FxHashSet<FuncId> = pending.iter().copied().collect();
+        let members: FxHashSet<FuncId> = pending.iter().copied().collect();
         pending.iter().for_each(|&id| is_used[id].fill(false));
         while let Some(id) = pending.pop() {
             let function = &module.functions[id];
