@@ -4,14 +4,18 @@
 //! do { a[i] = a[i - 1] + x; … }      =>      t = a[i - 1]; do { a[i] = t = t + x; … }
 //! ```
 //!
-//! The same goes for `sum[k] += x` with an invariant `k`. The first iteration's load moves in
-//! front of the loop, so it must be one that the loop was sure to reach.
+//! The same goes for `sum[k] += x` with an invariant `k`, and for an invariant load that a check
+//! kept from being hoisted.
+//!
+//! The first iteration's load moves in front of the loop, where it may be safe only once the checks
+//! above it have passed. So those are *rehearsed* there: one that fails would have failed in the
+//! loop with the same values, and nothing that can be seen happens in between.
 
 use fencepost_ir::{Block, Edge, Inst, LoopId, Op, Value};
 use rustc_hash::FxHashMap;
 
 use crate::alias::{Access, Aliases};
-use crate::body::{Body, is_barrier, is_pure};
+use crate::body::{Body, is_barrier};
 use crate::nest::Nest;
 
 /// How many instructions are searched at each end of a loop.
@@ -24,35 +28,39 @@ pub(crate) fn run(body: &mut Body, aliases: &Aliases) -> usize {
 
 fn carry_around(body: &mut Body, aliases: &Aliases, nest: &Nest, id: LoopId) -> Option<usize> {
     let (head, entry, back_edge) = (nest.loops[id].head, nest.entry(id), nest.back_edge(id)?);
-    let insts = &body.function.blocks[head].insts;
-    let reached = insts.iter().take(WINDOW).take_while(|inst| !is_barrier(&inst.op));
-    let carried: Vec<(usize, Value)> = (reached.enumerate())
-        .filter(|(_, inst)| matches!(inst.op, Op::Load(_)))
-        .filter_map(|(place, inst)| {
-            let load = aliases.access(body, inst)?;
-            let is_undisturbed =
-                !insts[..place].iter().any(|inst| aliases.may_change(body, inst, &load));
-            let next =
-                in_next_iteration(body, nest, id, back_edge, load).filter(|_| is_undisturbed)?;
-            Some((place, last_stored(body, aliases, back_edge.from, &next)?))
-        })
-        .collect();
-    let params = body.function.blocks[head].params.iter().copied();
-    let mut first: FxHashMap<Value, Value> =
-        params.zip(entry.target(body.function).args.iter().copied()).collect();
-    let mut count = 0;
-    for (place, stored) in carried {
-        let Inst { results, mut op } = body.function.blocks[head].insts[place].clone();
-        let ty = body.type_of(results[0]);
-        if recompute_operands(body, head, entry.from, &mut first, &mut op) {
-            let initial = body.emit(entry.from, op, ty);
-            body.function.blocks[head].insts[place].op = Op::Copy(body.add_param(head, ty));
-            body.target(entry).args.push(initial);
-            body.target(back_edge).args.push(stored);
-            count += 1;
+    let (insts, writes) =
+        (&body.function.blocks[head].insts, aliases.writes_in(body, nest.loops.blocks(id)));
+    // For each load that is carried, its place and what the next iteration would read.
+    let mut carried = Vec::new();
+    let mut reached = 0;
+    for inst in insts.iter().take(WINDOW) {
+        if let Some(load) = aliases.access(body, inst).filter(|_| matches!(inst.op, Op::Load(_))) {
+            // A rehearsal leaves out the stores, so it cannot make a load that depends on one.
+            if insts[..reached].iter().any(|earlier| aliases.may_change(body, earlier, &load)) {
+                break;
+            }
+            let is_invariant = load.place.values().all(|value| nest.is_invariant(body, id, value));
+            let next = if is_invariant && !writes.may_change(&load) {
+                Some(inst.results[0])
+            } else {
+                in_next_iteration(body, nest, id, back_edge, load)
+                    .and_then(|next| last_stored(body, aliases, back_edge.from, &next))
+            };
+            carried.extend(next.map(|next| (reached, next)));
+        } else if is_barrier(&inst.op) && !matches!(inst.op, Op::Check(..)) {
+            break;
         }
+        reached += 1;
     }
-    Some(count)
+    let first = rehearse(body, head, entry, carried.last()?.0);
+    for &(place, next) in &carried {
+        let result = body.function.blocks[head].insts[place].results[0];
+        let param = body.add_param(head, body.type_of(result));
+        body.function.blocks[head].insts[place].op = Op::Copy(param);
+        body.target(entry).args.push(first[&result]);
+        body.target(back_edge).args.push(if next == result { param } else { next });
+    }
+    Some(carried.len())
 }
 
 /// Where `load` will read next time round, in terms of this iteration's values.
@@ -85,28 +93,22 @@ fn last_stored(body: &Body, aliases: &Aliases, block: Block, access: &Access) ->
         .map(|_| value)
 }
 
-/// Gives `op`, from `head`, the operands of the first iteration, computed in `preheader`.
-fn recompute_operands(
-    body: &mut Body,
-    head: Block,
-    preheader: Block,
-    first: &mut FxHashMap<Value, Value>,
-    op: &mut Op,
-) -> bool {
-    let mut is_possible = true;
-    op.for_each_operand_mut(|operand| {
-        if body.home(*operand) == head && !first.contains_key(operand) {
-            if let Some(mut inner) = body.op(*operand).filter(|op| is_pure(op)).cloned()
-                && recompute_operands(body, head, preheader, first, &mut inner)
-            {
-                first.insert(*operand, body.emit(preheader, inner, body.type_of(*operand)));
-            } else {
-                is_possible = false;
-            }
+/// Runs the first iteration of `head` in the preheader, up to the instruction at `last` and without
+/// its stores. Gives what each value is in that iteration.
+fn rehearse(body: &mut Body, head: Block, entry: Edge, last: usize) -> FxHashMap<Value, Value> {
+    let data = &body.function.blocks[head];
+    let args = entry.target(body.function).args.iter().copied();
+    let mut first: FxHashMap<Value, Value> = data.params.iter().copied().zip(args).collect();
+    let insts = data.insts[..=last].iter().filter(|inst| !matches!(inst.op, Op::Store(..)));
+    for mut inst in insts.cloned().collect::<Vec<Inst>>() {
+        inst.op.for_each_operand_mut(|operand| *operand = *first.get(operand).unwrap_or(operand));
+        for result in &mut inst.results {
+            let twin = body.twin(*result);
+            first.insert(std::mem::replace(result, twin), twin);
         }
-        *operand = first.get(operand).copied().unwrap_or(*operand);
-    });
-    is_possible
+        body.push(entry.from, inst);
+    }
+    first
 }
 
 #[cfg(test)]
@@ -146,7 +148,22 @@ mod tests {
     }
 
     #[test]
-    fn a_check_above_it_keeps_the_load() {
-        run("check index i, n", "").loops_have(1, "load");
+    fn a_check_above_it_is_made_before_the_first_load_too() {
+        run("check index i, n", "").loops_have(0, "load").loops_have(1, "check").has(2, "check");
+    }
+
+    #[test]
+    fn an_invariant_load_leaves_a_loop_that_checks_first() {
+        let source = LOOP.replace("FIRST", "check fits add i, k").replace("LAST", "");
+        let source =
+            source.replace("i * 8 + -8", "k * 8").replace("store [a + i * 8], y", "check length y");
+        after(&source, |pipeline| pipeline.with_aliases("carry", super::run))
+            .loops_have(0, "load")
+            .has(2, "check fits");
+    }
+
+    #[test]
+    fn output_above_it_keeps_the_load() {
+        run("printed: i32 = print_text out \"x\"", "").loops_have(1, "load");
     }
 }

@@ -5,9 +5,13 @@
 //! branch c, yes, join(x)
 //! yes: y = mul x, 3; jump join(y)      =>      y = mul x, 3; jump join(select c, y, x)
 //! ```
+//!
+//! An overflow check in an arm stays a check: its second operand becomes zero, which passes,
+//! wherever the arm would not have run.
 
 use fencepost_ir::{
-    BinaryOp, Block, Cfg, Inst, Op, SecondaryMap, Target, Terminator, Type, Value, Wrap,
+    BinaryOp, Block, Cfg, Check, Inst, Op, SecondaryMap, Target, Terminator, Type, UnaryOp, Value,
+    Wrap,
 };
 use smallvec::smallvec;
 
@@ -56,6 +60,7 @@ impl Arm {
             Op::Binary(BinaryOp::Div | BinaryOp::Rem, ..) if body.can_speculate(&inst.op) => {
                 Some(5)
             }
+            Op::Check(_, Check::Fits(..)) => Some(3),
             Op::Builtin(..) => None,
             Op::Copy(_) | Op::Convert(..) | Op::Float(_) => Some(0),
             ref op => body.can_speculate(op).then_some(usize::from(!is_pooled(op))),
@@ -75,11 +80,18 @@ fn convert(body: &mut Body, sources: &mut SecondaryMap<Block, usize>, block: Blo
     if yes.end.block != no.end.block || yes.cost(body)? + no.cost(body)? + selections > MAX_COST {
         return None;
     }
-    for mut inst in yes.insts.into_iter().chain(no.insts) {
-        body.speculate(&mut inst);
-        body.push(block, inst);
+    let opposite = body.emit(block, Op::Unary(UnaryOp::Not, condition), Type::Bool);
+    for (arm, is_taken) in [(yes.insts, condition), (no.insts, opposite)] {
+        for mut inst in arm {
+            if let Op::Check(_, Check::Fits(_, _, operand)) = &mut inst.op {
+                *operand = or_zero(body, block, is_taken, *operand);
+            }
+            body.speculate(&mut inst);
+            body.push(block, inst);
+        }
     }
-    let args = pairs.into_iter().map(|(a, b)| choose(body, block, condition, a, b)).collect();
+    let args =
+        pairs.into_iter().map(|(a, b)| choose(body, block, [condition, opposite], a, b)).collect();
     *body.terminator(block) = Terminator::Jump(Target { block: yes.end.block, args });
     sources[yes.end.block] -= 1;
     Some(())
@@ -87,7 +99,13 @@ fn convert(body: &mut Body, sources: &mut SecondaryMap<Block, usize>, block: Blo
 
 /// `a` if `condition` holds, and otherwise `b`. Between `x + e` and `x` it is `e` that is chosen,
 /// so that a sum does not wait for the choice and remains a plain sum.
-fn choose(body: &mut Body, block: Block, condition: Value, a: Value, b: Value) -> Value {
+fn choose(
+    body: &mut Body,
+    block: Block,
+    [condition, opposite]: [Value; 2],
+    a: Value,
+    b: Value,
+) -> Value {
     let ty = body.type_of(a);
     let added = |body: &Body, sum, base| match body.op(sum) {
         Some(&Op::Binary(op @ (BinaryOp::Add | BinaryOp::Sub), _, x, e))
@@ -99,18 +117,16 @@ fn choose(body: &mut Body, block: Block, condition: Value, a: Value, b: Value) -
     };
     let op = match (added(body, a, b), added(body, b, a)) {
         _ if a == b => return a,
-        (Some((op, e)), _) => {
-            let zero = body.int(ty, 0);
-            Op::Binary(op, Wrap::Wraps, b, body.emit(block, Op::Select(condition, e, zero), ty))
-        }
-        (_, Some((op, e))) => {
-            let (zero, not) = (body.int(ty, 0), Op::Unary(fencepost_ir::UnaryOp::Not, condition));
-            let opposite = body.emit(block, not, Type::Bool);
-            Op::Binary(op, Wrap::Wraps, a, body.emit(block, Op::Select(opposite, e, zero), ty))
-        }
+        (Some((op, e)), _) => Op::Binary(op, Wrap::Wraps, b, or_zero(body, block, condition, e)),
+        (_, Some((op, e))) => Op::Binary(op, Wrap::Wraps, a, or_zero(body, block, opposite, e)),
         _ => Op::Select(condition, a, b),
     };
     body.emit(block, op, ty)
+}
+
+fn or_zero(body: &mut Body, block: Block, condition: Value, value: Value) -> Value {
+    let (ty, zero) = (body.type_of(value), body.int(body.type_of(value), 0));
+    body.emit(block, Op::Select(condition, value, zero), ty)
 }
 
 #[cfg(test)]
@@ -142,6 +158,13 @@ mod tests {
     #[test]
     fn a_count_adds_the_condition() {
         run(&SOURCE.replace("ARM", "add x, 1")).has(0, "select").has(1, "convert exact c");
+    }
+
+    #[test]
+    fn an_overflow_check_tests_what_is_really_added() {
+        let source =
+            SOURCE.replace("z: i32 = ARM", "check fits add x, y\n z: i32 = add exact x, y");
+        run(&source).has(0, "branch").has(1, "select c").has(1, "check").has(0, ", y.2 for");
     }
 
     #[test]

@@ -1,5 +1,8 @@
 //! Inlines small functions, and larger ones that are called in a loop. Callees go first, and a
 //! function that nothing calls any more loses its body.
+//!
+//! A small recursive function is inlined into itself once, which halves its calls. It is not made a
+//! loop, since endless recursion has to run out of stack.
 
 use fencepost_ir::{
     CallGraph, Cfg, Definitions, EntityRef, FuncId, Function, Loops, Module, Op, SecondaryMap,
@@ -17,6 +20,8 @@ const WARM: usize = 200;
 const MAX_GROWTH: usize = 1200;
 /// What inlining small functions may add to one caller, for each instruction that it has.
 const MAX_FACTOR: usize = 8;
+/// What inlining a function into itself may add to it.
+const MAX_UNFOLDED: usize = 120;
 /// Local objects above this size stay in their own function, which gives them back as it returns.
 const SMALL_OBJECT_BYTES: i128 = 512;
 
@@ -32,7 +37,7 @@ pub(crate) fn run(module: &mut Module, notes: &mut SecondaryMap<FuncId, Notes>) 
         let is_warm = warm_callees(&module.functions[id], calls.is_recursive(id));
         let mut room = MAX_GROWTH;
         let mut room_for_small = MAX_GROWTH + MAX_FACTOR * module.functions[id].size();
-        let inlined = module.inline(id, |callee, depth| {
+        count += inline_into(module, notes, id, |callee, depth| {
             let (size, room) = match sizes[callee].filter(|_| depth == 0) {
                 Some(size @ ..=SMALL) => (size, &mut room_for_small),
                 Some(size @ ..=WARM) if is_warm.contains(&callee) => (size, &mut room),
@@ -40,20 +45,41 @@ pub(crate) fn run(module: &mut Module, notes: &mut SecondaryMap<FuncId, Notes>) 
             };
             room.checked_sub(size).map(|left| *room = left).is_some()
         });
-        for frame in &inlined.frames[1..] {
-            for (value, &range) in notes[frame.function].ranges.clone().iter() {
-                if module.functions[frame.function].values.is_valid(value) {
-                    notes[id].ranges[Value::new(value.index() + frame.first_value)] = range;
-                }
-            }
-            count += 1;
+        if is_worth_unfolding(&module.functions[id], id) {
+            count += inline_into(module, notes, id, |callee, depth| callee == id && depth == 0);
         }
-        module.functions[id] = inlined.function;
         let function = &module.functions[id];
         sizes[id] = (!calls.is_recursive(id) && !needs_own_frame(function)).then(|| cost(function));
     }
     drop_unreached(module);
     count
+}
+
+/// Inlines the calls that are `wanted`, with what is noted of their values, and counts them.
+fn inline_into(
+    module: &mut Module,
+    notes: &mut SecondaryMap<FuncId, Notes>,
+    id: FuncId,
+    wanted: impl FnMut(FuncId, usize) -> bool,
+) -> usize {
+    let inlined = module.inline(id, wanted);
+    for frame in &inlined.frames[1..] {
+        for value in module.functions[frame.function].values.keys() {
+            notes[id].ranges[Value::new(value.index() + frame.first_value)] =
+                notes[frame.function].ranges[value];
+        }
+    }
+    module.functions[id] = inlined.function;
+    inlined.frames.len() - 1
+}
+
+/// Whether the function calls itself, and does so little else that the calls are its main cost.
+fn is_worth_unfolding(function: &Function, id: FuncId) -> bool {
+    let calls =
+        function.insts().filter(|inst| matches!(inst.op, Op::Call(callee, _) if callee == id));
+    (1..=MAX_UNFOLDED).contains(&(calls.count() * cost(function)))
+        && !function.insts().any(|inst| matches!(inst.op, Op::Alloc { .. }))
+        && Loops::new(function, &Cfg::new(function)).iter().next().is_none()
 }
 
 /// Constants cost nothing.
@@ -115,8 +141,9 @@ mod tests {
     }
 
     #[test]
-    fn a_recursive_one_is_not() {
-        run(&SOURCE.replace("BODY", "z: i32 = call @g(y)")).has(2, "call");
+    fn a_recursive_one_is_inlined_only_into_itself() {
+        let body = "z: i32 = call @g(y)\n check divisor z";
+        run(&SOURCE.replace("BODY", body)).has(2, "call").has(2, "check");
     }
 
     #[test]
