@@ -15,11 +15,11 @@ impl Transfer<'_, '_> {
         findings: Option<&mut Findings>,
     ) -> Option<()> {
         match self.procedure.known.outcomes[number] {
-            Outcome::Unreachable | Outcome::Fails => None,
+            Outcome::Unreachable => None,
             Outcome::Proved(_) => self.pass(state, number),
-            Outcome::Open(_) => {
+            Outcome::Open { fails, .. } => {
                 let refuted = findings.is_some().then(|| self.refuted_violations(state, number));
-                let passes = self.pass(state, number);
+                let passes = self.pass(state, number).filter(|()| !fails);
                 if let Some((findings, refuted)) = findings.zip(refuted) {
                     findings.note_check(number, refuted, passes.is_some());
                 }

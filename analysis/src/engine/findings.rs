@@ -1,6 +1,6 @@
 //! What one run saw, and how that becomes knowledge.
 //!
-//! An unrolled loop visits a point several times, so each finding is over all the visits.
+//! An unrolled loop or a partition visits a point several times, so each finding is over all the visits.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -131,8 +131,8 @@ impl Findings {
             // A call of `reach_error` fails by design; all that is unknown is whether it is reached.
             let is_marker = matches!(*shape.op(shape.checks[number]),
                 Op::Check(_, Check::Holds(holds)) if shape.definitions.constant(holds).is_some());
-            if outcome.is_open() && !visits.may_pass && !is_marker {
-                *outcome = Outcome::Fails;
+            if let Outcome::Open { fails, .. } = outcome {
+                *fails |= !visits.may_pass && !is_marker;
             }
         }
     }

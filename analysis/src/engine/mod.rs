@@ -13,7 +13,7 @@ mod transfer;
 
 use std::ops::Range;
 
-use fencepost_domains::{AnyDomain, Budget, Domain};
+use fencepost_domains::{AnyDomain, Budget, Constraint, Domain};
 use fencepost_ir::{Block, Edge, Function, LoopId, Point, SecondaryMap};
 
 pub(crate) use self::calls::{Contract, Projection, admit};
@@ -38,6 +38,7 @@ pub(crate) struct Engine<'a, 'm> {
     /// The latest state on each edge, after its parameters are assigned.
     edges: Vec<Reaching>,
     solved: SecondaryMap<LoopId, Option<Solved>>,
+    part: &'a [(Point, Constraint)],
     findings: Findings,
 }
 
@@ -65,11 +66,16 @@ impl<'a, 'm> Engine<'a, 'm> {
             top,
             edges: vec![None; shape.edge_count()],
             solved: SecondaryMap::new(),
+            part: &[],
             findings: Findings::new(shape),
         };
-        let entry = transfer.enter(engine.top.clone());
-        engine.visit_block(Function::ENTRY, entry, Pass::Recording);
-        engine.visit_places(1..shape.loops.order().len(), Pass::Recording);
+        for part in &transfer.plan.parts {
+            engine.part = part;
+            engine.solved.clear();
+            let entry = transfer.enter(engine.top.clone());
+            engine.visit_block(Function::ENTRY, entry, Pass::Recording);
+            engine.visit_places(1..shape.loops.order().len(), Pass::Recording);
+        }
         engine.findings
     }
 
@@ -160,6 +166,14 @@ impl<'a, 'm> Engine<'a, 'm> {
                 findings.returns.push(transfer.results(state, step))
             }
             (Action::Measure(_) | Action::Observe | Action::Return, None) => {}
+            (Action::Suppose(supposed), _) => {
+                let here = self.part.iter().filter(|(point, case)| {
+                    *point == step.point && case.vars().eq(supposed.iter().copied())
+                });
+                for (_, case) in here {
+                    transfer.assume_tracked(state, std::slice::from_ref(case))?;
+                }
+            }
             (Action::Stop, _) => return None,
         }
         Some(())

@@ -77,6 +77,10 @@ impl Ghosts {
         self.used_at(point).map(|(var, _)| var)
     }
 
+    pub(super) fn changes(&self) -> impl Iterator<Item = Point> {
+        self.changed.keys().copied()
+    }
+
     pub(super) fn changes_at(&self, point: Point) -> bool {
         self.changed.contains_key(&point)
     }

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use fencepost_domains::{Budget, Constraint, Context, LinExpr, Thresholds, Var};
-use fencepost_ir::{LoopId, Value};
+use fencepost_ir::{LoopId, Op, Value};
 use rustc_hash::FxHashMap;
 
 use super::Plan;
@@ -44,7 +44,7 @@ impl<'a, 'm> Hints<'a, 'm> {
                 );
             }
         }
-        for number in procedure.open_checks().filter(|&n| !procedure.obligations[n].is_limit) {
+        for number in procedure.goals(false) {
             for atom in procedure.obligations[number].atoms(procedure) {
                 hints.checked.entry(var(atom)).or_default().push(number);
             }
@@ -85,6 +85,20 @@ impl<'a, 'm> Hints<'a, 'm> {
         let tests = checks.flat_map(|&number| &obligations[number].passed).chain(guards);
         let tests = tests.filter_map(|test| Some((test, rewritten(expression(test)?, at_head)?)));
         let (mut bounds, mut relations) = (vec![0], BTreeSet::new());
+        // A summary often ends up at what one of its stores can write.
+        for point in self
+            .plan
+            .ghosts
+            .changes()
+            .filter(|point| shape.loops.contains(id, point.block))
+            .take(MAX_TESTS)
+        {
+            if let Op::Store(_, stored) = *shape.op(point) {
+                let range = self.procedure.known.range(stored);
+                bounds
+                    .extend(range.lo().into_iter().chain(range.hi()).filter(|&end| !is_huge(end)));
+            }
+        }
         for (test, expr) in
             tests.filter(|(_, e)| e.vars().any(|v| params.contains(&v))).take(MAX_TESTS)
         {

@@ -75,6 +75,7 @@ fn uses(plan: &Plan, procedure: &Procedure, step: &Step) -> Vec<Var> {
         operands.iter().flat_map(|&operand| procedure.terms.atoms(operand)).collect()
     };
     let atoms = match step.action {
+        Action::Suppose(ref supposed) => values(supposed.iter().copied()).collect(),
         Action::Define(atom) => match (procedure.terms.meaning(atom), shape.op(step.point)) {
             (Meaning::Loaded, Op::Load(at)) if plan.ghosts.at(step.point).next().is_some() => {
                 atoms_of(&[at.index])

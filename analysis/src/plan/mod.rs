@@ -6,6 +6,7 @@
 mod ghosts;
 mod hints;
 mod liveness;
+mod partitions;
 mod slice;
 
 use fencepost_domains::{Constraint, LinExpr, Var};
@@ -16,6 +17,7 @@ use smallvec::SmallVec;
 
 pub(crate) use self::ghosts::{Ghost, Ghosts};
 pub(crate) use self::hints::Hints;
+use self::partitions::Part;
 use crate::arithmetic::{expression, values, var};
 use crate::memory::Memory;
 use crate::procedure::{Meaning, Procedure};
@@ -33,6 +35,10 @@ pub(crate) struct Purpose<'a> {
     pub(crate) is_whole: bool,
     /// Whether to relate the contents of arrays to the atoms.
     pub(crate) follows_memory: bool,
+    /// Whether the slice serves the checks for overflow too.
+    pub(crate) has_limits: bool,
+    /// Whether to run once for each case of the conditions that no loop changes.
+    pub(crate) is_partitioned: bool,
     /// Whether to find what the function returns.
     pub(crate) needs_results: bool,
     /// The functions for which to find what they are passed.
@@ -55,6 +61,8 @@ pub(crate) enum Action {
     },
     Observe,
     Return,
+    /// Assumes what the present part of a partition says here, of these variables.
+    Suppose(Vec<Var>),
     /// Ends the program.
     Stop,
 }
@@ -68,6 +76,12 @@ pub(crate) struct Step {
     pub(crate) live: Vec<Var>,
     /// The variables to forget afterwards.
     pub(crate) dying: SmallVec<[Var; 2]>,
+}
+
+impl Step {
+    fn new(point: Point, action: Action) -> Self {
+        Self { point, action, live: Vec::new(), dying: SmallVec::new() }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -101,16 +115,27 @@ pub(crate) struct Plan {
     pub(crate) blocks: SecondaryMap<Block, BlockPlan>,
     /// By the number of each edge.
     pub(crate) edges: Vec<EdgePlan>,
+    /// The runs that together cover every execution.
+    pub(crate) parts: Vec<Part>,
 }
 
 impl Plan {
     pub(crate) fn new(procedure: &Procedure, memory: &Memory, purpose: Purpose) -> Self {
         let (tracked, ghosts) = slice::choose(procedure, memory, purpose);
-        let mut plan = Self { tracked, ghosts, blocks: SecondaryMap::new(), edges: Vec::new() };
+        let (blocks, edges, parts) = Default::default();
+        let mut plan = Self { tracked, ghosts, blocks, edges, parts };
         let mut checks = 0;
         for block in procedure.shape.function.blocks.keys() {
             plan.blocks[block] = plan.plan_block(procedure, memory, purpose, block, &mut checks);
         }
+        let splits =
+            if purpose.is_partitioned { partitions::choose(&plan, procedure) } else { Vec::new() };
+        for (point, case) in splits.iter().filter_map(|cases| cases.first()) {
+            let steps = &mut plan.blocks[point.block].steps;
+            let place = steps.partition_point(|step| step.point < *point);
+            steps.insert(place, Step::new(*point, Action::Suppose(case.vars().collect())));
+        }
+        plan.parts = partitions::combinations(&splits);
         liveness::fill(&mut plan, procedure);
         let edges =
             procedure.shape.function.blocks.keys().flat_map(|b| procedure.shape.outgoing(b));
@@ -166,9 +191,7 @@ impl Plan {
         let data = &procedure.shape.function.blocks[block];
         let params = data.params.iter().copied().filter(|&param| self.tracks(param)).collect();
         let mut steps = Vec::new();
-        let mut add = |point, action| {
-            steps.push(Step { point, action, live: Vec::new(), dying: SmallVec::new() });
-        };
+        let mut add = |point, action| steps.push(Step::new(point, action));
         for (after, inst) in data.insts.iter().enumerate() {
             let point = Point { block, after };
             match inst.op {

@@ -93,7 +93,7 @@ impl Slice<'_, '_> {
 
     fn add_goals(&mut self) {
         let Procedure { shape, obligations, .. } = self.procedure;
-        for number in self.procedure.open_checks() {
+        for number in self.procedure.goals(self.purpose.has_limits) {
             let point = shape.checks[number];
             self.atoms.extend(obligations[number].atoms(self.procedure));
             self.blocks.push(point.block);

@@ -41,33 +41,36 @@ pub(crate) struct Inference {
 /// What is known of one check instruction.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Outcome {
-    /// Bit `n` is set once way `n` of failing has been ruled out.
-    Open(u8),
+    Open {
+        /// Bit `n` is set once way `n` of failing has been ruled out.
+        refuted: u8,
+        /// Whether it fails whenever it is reached. It may yet turn out not to be.
+        fails: bool,
+    },
     /// With the name of what completed the proof.
     Proved(Rc<str>),
     Unreachable,
-    Fails,
 }
 
 impl Outcome {
     pub(crate) fn is_open(&self) -> bool {
-        matches!(self, Self::Open(_))
+        matches!(self, Self::Open { .. })
     }
 
     pub(crate) fn rules_out(&self, violation: usize) -> bool {
         match self {
-            Self::Open(refuted) => refuted >> violation & 1 == 1,
+            Self::Open { refuted, .. } => refuted >> violation & 1 == 1,
             Self::Proved(_) | Self::Unreachable => true,
-            Self::Fails => false,
         }
     }
 
     /// Adds the violations in the set `refuted`, out of `count`.
     pub(crate) fn rule_out(&mut self, refuted: u8, count: usize, by: &Rc<str>) {
-        if let Self::Open(earlier) = self {
+        if let Self::Open { refuted: earlier, fails } = self {
+            let safe = if *fails { Self::Unreachable } else { Self::Proved(Rc::clone(by)) };
             *earlier |= refuted;
             if (0..count).all(|violation| self.rules_out(violation)) {
-                *self = Self::Proved(Rc::clone(by));
+                *self = safe;
             }
         }
     }
@@ -83,7 +86,7 @@ impl Knowledge {
             ranges,
             exact: SecondaryMap::new(),
             dead_edges: vec![false; shape.edge_count()],
-            outcomes: vec![Outcome::Open(0); shape.checks.len()],
+            outcomes: vec![Outcome::Open { refuted: 0, fails: false }; shape.checks.len()],
             inferences: Vec::new(),
             inferred_at: FxHashMap::default(),
             alternatives: Vec::new(),

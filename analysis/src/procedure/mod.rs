@@ -99,9 +99,14 @@ impl<'m> Procedure<'m> {
         constraint.negated().is_some_and(|opposite| self.excludes(&opposite))
     }
 
-    /// The numbers of the checks that are neither proved nor sure to fail.
+    /// The numbers of the checks that are not known to be safe.
     pub(crate) fn open_checks(&self) -> impl Iterator<Item = usize> + '_ {
         (0..self.shape.checks.len()).filter(|&number| self.known.outcomes[number].is_open())
+    }
+
+    /// The open checks, with or without those for overflow.
+    pub(crate) fn goals(&self, has_limits: bool) -> impl Iterator<Item = usize> + '_ {
+        self.open_checks().filter(move |&number| has_limits || !self.obligations[number].is_limit)
     }
 
     /// The edges into `block` that some execution may take.

@@ -16,7 +16,9 @@ pub(super) fn statuses(original: &Module, study: &Study) -> SecondaryMap<SiteId,
             statuses[site] = match (statuses[site], outcome) {
                 (earlier, Outcome::Unreachable) => earlier,
                 (Status::Unreachable | Status::Proved, Outcome::Proved(_)) => Status::Proved,
-                (Status::Unreachable | Status::Fails, Outcome::Fails) => Status::Fails,
+                (Status::Unreachable | Status::Fails, Outcome::Open { fails: true, .. }) => {
+                    Status::Fails
+                }
                 _ => Status::Unknown,
             };
         }

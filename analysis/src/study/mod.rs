@@ -76,8 +76,8 @@ impl<'m> Study<'m> {
             .any(|(&id, procedure)| self.cut_short[id] && procedure.open_checks().next().is_some())
     }
 
-    fn has_open_checks(&self) -> bool {
-        self.procedures.values().any(|procedure| procedure.open_checks().next().is_some())
+    fn has_goals(&self, has_limits: bool) -> bool {
+        self.procedures.values().any(|procedure| procedure.goals(has_limits).next().is_some())
     }
 
     fn budget(&self, allowance: Allowance, id: FuncId) -> Budget {

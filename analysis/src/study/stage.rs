@@ -18,6 +18,8 @@ pub(super) struct Stage {
     /// Whether it tracks every atom, or only the slice of the open checks.
     pub(super) is_whole: bool,
     pub(super) follows_memory: bool,
+    pub(super) has_limits: bool,
+    pub(super) is_partitioned: bool,
     /// See [`Transfer::widest`].
     pub(super) widest: u128,
     /// Whether what it sees at observed points is to be shown.
@@ -43,6 +45,9 @@ impl Study<'_> {
                 .push(Observations { domain: stage.domain.clone(), visits: Vec::new() });
         }
         let schedule = self.schedule(stage);
+        if stage.is_partitioned && schedule.plans.values().all(|plan| plan.parts.len() == 1) {
+            return;
+        }
         let groups = self.expanded.calls.groups();
         for group in groups.iter().filter(|group| schedule.is_summarised[group[0]]) {
             self.summarise(stage, &schedule, group);
@@ -64,7 +69,7 @@ impl Study<'_> {
             let is_wanted =
                 group.iter().filter_map(|id| self.procedures.get(id)).any(|procedure| {
                     stage.is_whole
-                        || procedure.open_checks().next().is_some()
+                        || procedure.goals(stage.has_limits).next().is_some()
                         || calls
                             .callees(procedure.shape.id)
                             .iter()
@@ -86,10 +91,12 @@ impl Study<'_> {
             });
             for &id in group.iter().filter(|_| is_wanted || needs_results) {
                 let procedure = &self.procedures[&id];
-                let Stage { is_whole, follows_memory, .. } = *stage;
+                let Stage { is_whole, follows_memory, has_limits, is_partitioned, .. } = *stage;
                 let purpose = Purpose {
                     is_whole,
                     follows_memory,
+                    has_limits,
+                    is_partitioned,
                     needs_results,
                     needs_arguments: &schedule.is_wanted,
                 };

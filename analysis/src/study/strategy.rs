@@ -53,6 +53,8 @@ impl Study<'_> {
             iteration: textbook.or_options(self.options),
             is_whole: true,
             follows_memory: false,
+            has_limits: true,
+            is_partitioned: false,
             widest: u128::MAX,
             is_shown: true,
             allowance: GENEROUS,
@@ -83,7 +85,7 @@ impl Study<'_> {
             .flat_map(|f| f.insts())
             .any(|inst| matches!(inst.op, Op::Observe(..)));
         for stage in self.slice_stages() {
-            if self.has_open_checks() || observes && stage.is_shown {
+            if self.has_goals(stage.has_limits) || observes && stage.is_shown {
                 self.run_stage(&stage);
                 self.infer_inductions();
                 self.deduce_checks(&stage.name, Reach::Far);
@@ -97,30 +99,26 @@ impl Study<'_> {
         let with_congruences =
             |domain| AnyDomain::new(Product::new(domain, Lifted::<Congruence>::default()));
         let polyhedra = || AnyDomain::new(Polyhedra::default());
-        let cases = AnyDomain::new(Disjunction::powerset(with_congruences(polyhedra())));
-        let bits = AnyDomain::new(Product::new(
-            Lifted::<Interval>::default(),
-            Lifted::<KnownBits>::default(),
-        ));
+        let lean = |stage| Stage { widest: WIDEST_IN_POLYHEDRA, ..stage };
+        // Cases cost many times as much, and seldom bound a sum.
+        let by_cases = |stage| Stage { is_shown: false, has_limits: false, ..lean(stage) };
+        let bits = Product::new(Lifted::<Interval>::default(), Lifted::<KnownBits>::default());
         let bits = Stage {
             is_shown: false,
             follows_memory: false,
-            ..self.stage("interval*bits", bits, 1, 0)
+            ..self.stage("interval*bits", AnyDomain::new(bits), 1, 0)
         };
-        let mut stages = vec![
+        let parts =
+            self.stage("partitioned polyhedra*congruence", with_congruences(polyhedra()), 1, 0);
+        let powerset = AnyDomain::new(Disjunction::powerset(with_congruences(polyhedra())));
+        let powerset = self.stage("powerset(polyhedra*congruence)", powerset, 2, 1);
+        let stages = [
             self.stage("zone*congruence", with_congruences(AnyDomain::new(Zone::default())), 1, 0),
-            Stage { widest: WIDEST_IN_POLYHEDRA, ..self.stage("polyhedra", polyhedra(), 1, 0) },
-            Stage {
-                is_shown: false,
-                follows_memory: false,
-                widest: WIDEST_IN_POLYHEDRA,
-                ..self.stage("powerset(polyhedra*congruence)", cases, 2, 1)
-            },
+            lean(self.stage("polyhedra", polyhedra(), 1, 0)),
+            Stage { is_partitioned: true, ..by_cases(parts) },
+            Stage { follows_memory: false, ..by_cases(powerset) },
         ];
-        if self.procedures.values().any(tests_bits) {
-            stages.insert(0, bits);
-        }
-        stages
+        self.procedures.values().any(tests_bits).then_some(bits).into_iter().chain(stages).collect()
     }
 
     fn stage(&self, name: &str, domain: AnyDomain, delay: u32, unroll: u32) -> Stage {
@@ -131,6 +129,8 @@ impl Study<'_> {
                 .or_options(self.options),
             is_whole: false,
             follows_memory: true,
+            has_limits: true,
+            is_partitioned: false,
             widest: u128::MAX,
             is_shown: true,
             allowance: MODEST,
@@ -140,7 +140,7 @@ impl Study<'_> {
     /// Runs `stage` again while checks are open and it would start from more than it last did.
     fn repeat(&mut self, stage: &Stage) {
         for _ in 1..MAX_REPEATS {
-            if !self.has_open_checks() || !self.has_new_inputs() {
+            if !self.has_goals(true) || !self.has_new_inputs() {
                 break;
             }
             self.observations.pop();
@@ -178,13 +178,12 @@ impl Study<'_> {
 
 /// Whether an open check is directly about the result of a bitwise operation.
 fn tests_bits(procedure: &Procedure) -> bool {
-    let open = procedure.open_checks().map(|number| &procedure.obligations[number]);
-    open.filter(|obligation| !obligation.is_limit)
-        .flat_map(|obligation| obligation.atoms(procedure))
-        .any(|atom| {
+    procedure.goals(false).flat_map(|number| procedure.obligations[number].atoms(procedure)).any(
+        |atom| {
             matches!(
                 procedure.terms.meaning(atom),
                 Meaning::Applied(Operator::And | Operator::Or | Operator::Xor, ..)
             )
-        })
+        },
+    )
 }
