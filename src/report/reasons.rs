@@ -82,14 +82,16 @@ impl Reason {
         if self.contexts.is_empty() && !self.condition.is_empty() {
             return vec![Remark::new("needs", &self.condition)];
         }
-        self.contexts.iter().flat_map(|context| context.remarks(self.contexts.len() > 1)).collect()
+        let callers_differ =
+            self.contexts.windows(2).any(|pair| pair[0].callers != pair[1].callers);
+        self.contexts.iter().flat_map(|context| context.remarks(callers_differ)).collect()
     }
 }
 
 impl Context {
-    fn remarks(&self, has_siblings: bool) -> Vec<Remark> {
+    fn remarks(&self, names_callers: bool) -> Vec<Remark> {
         let mut remarks = Vec::new();
-        if has_siblings && !self.callers.is_empty() {
+        if names_callers && !self.callers.is_empty() {
             remarks.push(Remark::new("called by", self.callers.join(" > ")));
         }
         remarks.push(Remark::new("needs", &self.condition));
@@ -141,7 +143,8 @@ impl Fact {
             Origin::Check => ("check", "checked".into()),
             Origin::Assumption => ("assumption", "assumed".into()),
             Origin::Loop => ("loop", "invariant of the loop".into()),
-            Origin::Paths => ("paths", "on each path that joins".into()),
+            Origin::Paths if ground.position.is_none() => ("paths", "on each path to here".into()),
+            Origin::Paths => ("paths", "on each path from the test".into()),
             Origin::Arguments(function) => ("arguments", format!("in each call of {function}")),
             Origin::Results(function) => ("results", format!("of each result of {function}")),
             Origin::Memory => ("memory", "of all that is stored there".into()),

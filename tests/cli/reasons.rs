@@ -6,7 +6,7 @@ use std::fs;
 use crate::{Folder, checkout, files_in, items};
 
 /// The words that a reason may have besides those of the source.
-const VOCABULARY: [&str; 4] = ["length", "offset", "MIN", "MAX"];
+const VOCABULARY: [&str; 6] = ["length", "offset", "INT", "LONG", "MIN", "MAX"];
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_ascii_alphanumeric())

@@ -8,6 +8,7 @@
 mod ledger;
 mod lemmas;
 mod products;
+mod reasons;
 mod remedy;
 mod system;
 
@@ -98,15 +99,10 @@ impl<'a, 'm> Prover<'a, 'm> {
         }
     }
 
-    /// Premises that contradict the query. It tries the near ones first, which read best.
-    pub(crate) fn refutation(&self, query: Query, reach: Reach) -> Option<Vec<Premise>> {
+    /// Premises that contradict the query. It tries the near ones first, which are fewer.
+    fn refutation(&self, query: Query, reach: Reach) -> Option<Vec<Premise>> {
         let attempt = |reach| self.attempt(query, self.select(query, &[], reach), reach);
         attempt(Reach::Near).or_else(|| (reach > Reach::Near).then(|| attempt(Reach::Far))?)
-    }
-
-    /// What is known at the query's point about its atoms, nearest first.
-    pub(crate) fn premises(&self, query: Query) -> Vec<Premise> {
-        self.select(query, &[], Reach::Near).premises
     }
 
     fn select(&self, query: Query, path: &[Edge], reach: Reach) -> Selection {

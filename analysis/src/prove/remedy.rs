@@ -4,10 +4,10 @@
 //! (Fourier and Motzkin). The opposite of any such consequence rules the failure out.
 
 use fencepost_domains::{Constraint, LinExpr, Var};
-use fencepost_ir::Value;
+use fencepost_ir::{Value, Wrap};
 
-use super::{Prover, Query, Reach, Source};
-use crate::arithmetic::{is_huge, value, values};
+use super::{Prover, Query, Reach};
+use crate::arithmetic::{value, values};
 use crate::procedure::Meaning;
 
 /// Consequences that are kept after each elimination.
@@ -27,20 +27,18 @@ impl Prover<'_, '_> {
             .select(query, &[], Reach::Near)
             .premises
             .into_iter()
+            .filter(|premise| self.is_readable(premise))
             .flat_map(|premise| match premise.constraint {
-                Some(Constraint::NonNegative(e))
-                    if !(matches!(premise.source, Source::Range(_)) && is_huge(e.offset())) =>
-                {
-                    vec![e]
-                }
+                Some(Constraint::NonNegative(e)) => vec![e],
                 Some(Constraint::Zero(e)) => vec![e.negated(), e],
                 _ => Vec::new(),
             })
             .collect();
         let mut candidates = vec![failure.clone()];
         for _ in 0..=MAX_DEPTH {
-            let remedies =
-                candidates.iter().filter_map(|e| Constraint::NonNegative(e.clone()).negated());
+            let remedies = candidates
+                .iter()
+                .filter_map(|e| Constraint::NonNegative(in_lowest_terms(e)?).negated());
             if let Some(remedy) = remedies
                 .filter(|remedy| self.is_useful(query, remedy))
                 .max_by_key(|r| r.vars().count())
@@ -58,14 +56,16 @@ impl Prover<'_, '_> {
         None
     }
 
-    /// Whether the atom is an input, or is computed outside every loop.
+    /// Whether the atom is an input, or is computed outside every loop and without wrapping.
     fn is_fixed(&self, atom: Value) -> bool {
         let shape = &self.procedure.shape;
-        *self.procedure.terms.meaning(atom) != Meaning::Loaded
-            && shape
-                .definitions
-                .point(atom)
-                .is_some_and(|point| shape.loops.innermost(point.block).is_none())
+        !matches!(
+            self.procedure.terms.meaning(atom),
+            Meaning::Loaded | Meaning::Sum(_, Wrap::Wraps)
+        ) && shape
+            .definitions
+            .point(atom)
+            .is_some_and(|point| shape.loops.innermost(point.block).is_none())
     }
 
     /// A remedy is about fixed atoms, and does not just keep control from getting here.
@@ -81,4 +81,11 @@ impl Prover<'_, '_> {
 fn eliminate(var: Var, a: &LinExpr, b: &LinExpr) -> Option<LinExpr> {
     let (p, q) = (a.coefficient(var), b.coefficient(var));
     (p.signum() * q.signum() < 0).then(|| a.scaled(q.abs())?.plus_scaled(b, p.abs()))?
+}
+
+/// The same inequality `expr >= 0` over the integers, without a common factor.
+fn in_lowest_terms(expr: &LinExpr) -> Option<LinExpr> {
+    let factor = expr.content().max(1);
+    let terms = expr.terms().iter().map(|&(var, coefficient)| (var, coefficient / factor));
+    LinExpr::new(terms, expr.offset().div_euclid(factor))
 }

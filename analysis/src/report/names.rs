@@ -8,12 +8,13 @@ use fencepost_ir::{
 };
 
 use super::notation::{self, Binding, Text};
-use crate::arithmetic::{value, var};
+use crate::arithmetic::{operator, value, var};
 use crate::expand::Origins;
 use crate::procedure::{Meaning, Procedure};
+use crate::{Ground, Origin};
 
 /// Operations that are written out, one inside another, before a value is given a name instead.
-const MAX_DEPTH: usize = 4;
+const MAX_DEPTH: usize = 6;
 
 /// For each atom, its own name or that of the first variable that holds it.
 pub(super) type AtomNames = SecondaryMap<Value, Option<Arc<str>>>;
@@ -37,8 +38,8 @@ pub(super) struct Names<'a, 'm> {
     atom_names: &'a AtomNames,
     /// Each name that has been used, and the term that it stands for.
     given: Vec<(String, LinExpr, String)>,
-    /// The variables of the condition that are not atoms of the same name, with their terms.
-    pub(super) abbreviations: Vec<(Value, String)>,
+    /// What the condition writes that is not an atom of the same name, and so needs an equation.
+    abbreviations: Vec<(Value, Text)>,
     depth: usize,
 }
 
@@ -70,6 +71,23 @@ impl<'a, 'm> Names<'a, 'm> {
         Text::name(shown)
     }
 
+    /// What each name or folded operation that has been written so far stands for.
+    pub(super) fn abbreviations(&mut self) -> Vec<Ground> {
+        let written = std::mem::take(&mut self.abbreviations).into_iter();
+        let equate = |(of, text)| {
+            let is_constant = self.procedure.term(of).as_constant().is_some();
+            let origin = if is_constant { Origin::Paths } else { Origin::Definition };
+            Ground { fact: Text::binary(text, "==", self.term(of)).0, origin, position: None }
+        };
+        written.map(equate).collect()
+    }
+
+    fn abbreviate(&mut self, of: Value, text: &Text) {
+        if self.abbreviations.iter().all(|(_, known)| known.0 != text.0) {
+            self.abbreviations.push((of, text.clone()));
+        }
+    }
+
     pub(super) fn constraint(&mut self, constraint: &Constraint) -> String {
         notation::condition(constraint, &mut |var| self.atom(var))
     }
@@ -95,7 +113,9 @@ impl<'a, 'm> Names<'a, 'm> {
         let name_of = |id| format!("{}()", shape.module.functions[id].name);
         match (shape.definitions.op(atom), shape.definitions.point(atom)) {
             (Some(&Op::Call(callee, _)), _) => name_of(callee),
-            (Some(Op::Builtin(Builtin::FindByte, ..)), _) => "strlen()".into(),
+            (Some(Op::Builtin(Builtin::FindByte, ..)), _) => "strlen(…)".into(),
+            (Some(Op::Builtin(Builtin::ArgumentCount, ..)), _) => "argc".into(),
+            (Some(Op::Builtin(Builtin::GetChar, ..)), _) => "getchar()".into(),
             (Some(Op::Builtin(Builtin::Rand, ..)), _) => "rand()".into(),
             (Some(Op::Builtin(..)), _) => "input()".into(),
             (Some(Op::Load(_)), _) => "element".into(),
@@ -124,28 +144,35 @@ impl<'a, 'm> Names<'a, 'm> {
             Meaning::Applied(operator, a, b, wrap) => {
                 Some(cast(Text::binary(self.term(a), symbol(operator), self.term(b)), ty, wrap))
             }
-            Meaning::Test => self.comparison(atom, Self::term),
+            Meaning::Test => self.comparison(atom, true, Self::term),
             _ => None,
         };
         self.depth -= 1;
         text
     }
 
-    fn comparison(&mut self, test: Value, operand: fn(&mut Self, Value) -> Text) -> Option<Text> {
+    /// The comparison that defines `test`, or unless it `holds`, its opposite.
+    fn comparison(
+        &mut self,
+        test: Value,
+        holds: bool,
+        operand: fn(&mut Self, Value) -> Text,
+    ) -> Option<Text> {
         let shape = &self.procedure.shape;
         let &Op::Compare(comparison, a, b) =
             shape.definitions.op(shape.definitions.original(test))?
         else {
             return None;
         };
-        let symbol = match comparison {
-            Comparison::Eq => "==",
-            Comparison::Ne => "!=",
-            Comparison::Lt => "<",
-            Comparison::Le => "<=",
-            Comparison::Gt => ">",
-            Comparison::Ge => ">=",
+        let (symbol, opposite) = match comparison {
+            Comparison::Eq => ("==", "!="),
+            Comparison::Ne => ("!=", "=="),
+            Comparison::Lt => ("<", ">="),
+            Comparison::Le => ("<=", ">"),
+            Comparison::Gt => (">", "<="),
+            Comparison::Ge => (">=", "<"),
         };
+        let symbol = if holds { symbol } else { opposite };
         shape
             .function
             .type_of(a)
@@ -153,50 +180,64 @@ impl<'a, 'm> Names<'a, 'm> {
             .then(|| Text::binary(operand(self, a), symbol, operand(self, b)))
     }
 
-    /// A `bool` as a condition that reads as the source does.
-    pub(super) fn truth(&mut self, condition: Value) -> String {
-        let compared = self.comparison(condition, Self::written);
-        compared.unwrap_or_else(|| Text::binary(self.written(condition), "!=", Text::number(0))).0
+    /// That a `bool` has this truth, as a condition that reads as the source does.
+    pub(super) fn truth(&mut self, condition: Value, truth: bool) -> String {
+        let compared = self.comparison(condition, truth, Self::written);
+        let symbol = if truth { "!=" } else { "==" };
+        compared.unwrap_or_else(|| Text::binary(self.written(condition), symbol, Text::number(0))).0
     }
 
     /// The value as the source writes it. A variable that is no atom is noted as an abbreviation.
     pub(super) fn written(&mut self, of: Value) -> Text {
-        let Procedure { shape, terms, known, .. } = self.procedure;
+        let Procedure { shape, terms, .. } = self.procedure;
+        let of = self.unconverted(of);
         let (term, op) = (terms.term(of), shape.definitions.op(of));
         if let Some(name) =
             shape.function.values[of].name.as_deref().filter(|_| !matches!(op, Some(Op::Int(_))))
         {
             let text = self.distinct(name, term);
-            let is_atom = term
-                .as_var()
-                .and_then(value)
-                .is_some_and(|atom| self.atom_names[atom].as_deref() == Some(name));
-            if !is_atom
-                && shape.function.type_of(of).is_integer()
-                && self.abbreviations.iter().all(|known| known.1 != text.0)
-            {
-                self.abbreviations.push((of, text.0.clone()));
+            let atom = term.as_var().and_then(value);
+            let is_atom = atom.is_some_and(|atom| self.atom_names[atom].as_deref() == Some(name));
+            if !is_atom && shape.function.type_of(of).is_integer() {
+                self.abbreviate(of, &text);
             }
             return text;
         }
-        let is_exact = |wrap| wrap == Wrap::Exact || known.is_exact(of);
         self.depth += 1;
-        let text = match op.filter(|_| self.depth <= MAX_DEPTH && !terms.is_atom(of)) {
-            Some(&Op::Copy(source)) if terms.term(source) == term => Some(self.written(source)),
-            Some(&Op::Convert(_, source))
-                if terms.term(source) == term && known.is_defined(source) =>
-            {
-                Some(self.written(source))
-            }
-            Some(&Op::Binary(op @ (BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul), wrap, a, b))
-                if is_exact(wrap) =>
-            {
-                Some(self.arithmetic(op, a, b))
-            }
-            _ => None,
-        };
+        let is_open = self.depth <= MAX_DEPTH && !terms.is_atom(of);
+        let text = op.filter(|_| is_open).and_then(|op| self.operation(of, op));
         self.depth -= 1;
         text.unwrap_or_else(|| self.term(of))
+    }
+
+    /// Goes back through copies and conversions that change nothing, as far as a name.
+    fn unconverted(&self, of: Value) -> Value {
+        let Procedure { shape, terms, known, .. } = self.procedure;
+        let source = |&value: &Value| match *shape.definitions.op(value)? {
+            _ if shape.function.values[value].name.is_some() || terms.is_atom(value) => None,
+            Op::Copy(source) | Op::Convert(_, source) => (terms.term(source) == terms.term(value)
+                && known.is_defined(source))
+            .then_some(source),
+            _ => None,
+        };
+        std::iter::successors(Some(of), source).last().unwrap_or(of)
+    }
+
+    /// The operation that defines a value which is no atom.
+    fn operation(&mut self, of: Value, op: &Op) -> Option<Text> {
+        let &Op::Binary(op, wrap, a, b) = op else { return None };
+        if matches!(op, BinaryOp::Add | BinaryOp::Sub | BinaryOp::Mul) {
+            let is_exact = wrap == Wrap::Exact || self.procedure.known.is_exact(of);
+            return is_exact.then(|| self.arithmetic(op, a, b));
+        }
+        // In `x % 2 == 0`, that the remainder is always 0 is the whole reason.
+        let is_constant = |value| self.procedure.term(value).as_constant().is_some();
+        let is_folded =
+            is_constant(of) && !(is_constant(a) && is_constant(b)) && op != BinaryOp::Shl;
+        let symbol = symbol(operator(op).filter(|_| is_folded)?);
+        let text = Text::binary(self.written(a), symbol, self.written(b));
+        self.abbreviate(of, &text);
+        Some(text)
     }
 
     pub(super) fn arithmetic(&mut self, op: BinaryOp, a: Value, b: Value) -> Text {

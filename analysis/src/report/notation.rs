@@ -20,7 +20,17 @@ impl Text {
         Self(name.into(), Binding::Name)
     }
 
+    /// A number, or its name if it is a limit of `int` or `long`.
     pub(crate) fn number(number: i128) -> Self {
+        const LIMITS: [(i128, &str); 4] = [
+            (i32::MIN as i128, "INT_MIN"),
+            (i32::MAX as i128, "INT_MAX"),
+            (i64::MIN as i128, "LONG_MIN"),
+            (i64::MAX as i128, "LONG_MAX"),
+        ];
+        if let Some(&(_, name)) = LIMITS.iter().find(|limit| limit.0 == number) {
+            return Self::name(name);
+        }
         Self(number.to_string(), if number < 0 { Binding::Sum } else { Binding::Name })
     }
 
@@ -45,6 +55,9 @@ pub(crate) type Namer<'a> = &'a mut dyn FnMut(Var) -> Text;
 
 /// Positive terms come first, so that it reads `n - i - 1`.
 pub(crate) fn linear(expr: &LinExpr, name: Namer) -> Text {
+    if let Some(constant) = expr.as_constant() {
+        return Text::number(constant);
+    }
     let mut terms: Vec<(i128, Option<Text>)> =
         expr.terms().iter().map(|&(var, factor)| (factor, Some(name(var)))).collect();
     let leads = expr.offset() > 0 && terms.iter().all(|term| term.0 < 0);

@@ -8,7 +8,7 @@ function verdictOf(item) {
 
 const row = (term, content, attributes = {}) => [term && html("dt", {}, term), html("dd", attributes, content)];
 
-function contextRows(context, hasSiblings, select) {
+function contextRows(context, namesCallers, select) {
   const fact = (it, at) => {
     const origin = lineAt.get(keyOf(it));
     const term = at === 0 && (context.unproved.length ? "known" : "since");
@@ -16,7 +16,7 @@ function contextRows(context, hasSiblings, select) {
   };
   const unproved = context.unproved.join(" && ");
   return [
-    hasSiblings && context.callers.length > 0 && row("called by", context.callers.join(" › ")),
+    namesCallers && context.callers.length > 0 && row("called by", context.callers.join(" › ")),
     row("needs", code(context.condition), { class: unproved === context.condition && "open" }),
     unproved && unproved !== context.condition && row("unproved", code(unproved), { class: "open" }),
     context.facts.map(fact),
@@ -36,7 +36,8 @@ function adviceRows(item) {
 }
 
 function card(item, select) {
-  const contexts = item.contexts.map((context) => contextRows(context, item.contexts.length > 1, select));
+  const callersDiffer = new Set(item.contexts.map((context) => String(context.callers))).size > 1;
+  const contexts = item.contexts.map((context) => contextRows(context, callersDiffer, select));
   if (contexts.length === 0 && item.reason) contexts.push(row("needs", code(item.reason)));
   const advice = adviceRows(item);
   return html(

@@ -1,7 +1,7 @@
 //! Turns the C expressions of a reason into SMT-LIB terms over mathematical integers.
 //!
 //! A name, with any subscripts, members and arguments, is one unknown. An operator that has no
-//! exact term is an unknown function, which can only make an implication harder to confirm.
+//! exact term is an unknown function within known bounds, so it never makes a false claim pass.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +10,9 @@ use anyhow::{Context, Result, ensure};
 const PRELUDE: &str = "(reset)
 (define-fun quotient ((a Int) (b Int)) Int (ite (>= a 0) (div a b) (- (div (- a) b))))
 (declare-fun unknown (Int Int Int) Int)
+(define-fun bitwise ((operator Int) (a Int) (b Int) (most Int)) Int
+  (let ((any (unknown operator a b)))
+    (ite (and (>= a 0) (>= b 0) (or (< any 0) (> any most))) 0 any)))
 ";
 
 /// The binary operators, from the loosest to the tightest.
@@ -55,7 +58,7 @@ impl<'a> Script<'a> {
         }
         let declare = |name| format!("(declare-const {name} Int)\n");
         let declarations: String = script.unknowns.iter().map(declare).collect();
-        Ok(format!("{PRELUDE}{declarations}{assertions}(check-sat)\n"))
+        Ok(format!("{PRELUDE}{declarations}{assertions}(check-sat-using smt)\n"))
     }
 
     fn term(&mut self, text: &'a str) -> Result<String> {
@@ -152,6 +155,7 @@ fn name_length(text: &str) -> usize {
 
 fn apply(operator: &str, a: &str, b: &str) -> String {
     let truth = |condition: String| format!("(ite {condition} 1 0)");
+    let code = operator.as_bytes()[0];
     match (operator, b.parse::<u128>()) {
         ("||", _) => truth(format!("(or (distinct 0 {a}) (distinct 0 {b}))")),
         ("&&", _) => truth(format!("(and (distinct 0 {a}) (distinct 0 {b}))")),
@@ -164,7 +168,11 @@ fn apply(operator: &str, a: &str, b: &str) -> String {
         ("<<", Ok(amount @ ..64)) => format!("(* {a} {})", 1u64 << amount),
         (">>", Ok(amount @ ..64)) => format!("(div {a} {})", 1u64 << amount),
         ("&", Ok(mask)) if (mask + 1).is_power_of_two() => format!("(mod {a} {})", mask + 1),
-        _ => format!("(unknown {} {a} {b})", operator.as_bytes()[0]),
+        // If neither operand is negative, the result is from zero up to the last argument.
+        ("|" | "^", _) => format!("(bitwise {code} {a} {b} (+ {a} {b}))"),
+        ("&", _) => format!("(bitwise {code} {a} {b} (ite (< {a} {b}) {a} {b}))"),
+        (">>", _) => format!("(bitwise {code} {a} {b} {a})"),
+        _ => format!("(unknown {code} {a} {b})"),
     }
 }
 
