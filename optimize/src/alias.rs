@@ -1,7 +1,7 @@
 //! Which accesses may touch the same bytes.
 
 use fencepost_ir::memory::{PointsTo, Region};
-use fencepost_ir::{Address, Block, CallGraph, Inst, Module, Op, Type};
+use fencepost_ir::{Address, Block, CallGraph, Inst, Module, Op, Type, Value};
 use smallvec::SmallVec;
 
 use crate::body::Body;
@@ -82,6 +82,14 @@ impl<'a> Aliases<'a> {
         let (address, ty) = accessed(body, inst)?;
         let regions = self.points_to.footprint(body.id, address, ty);
         Some(Access { place: Place::of(body, address), ty, regions })
+    }
+
+    /// Whether `writes` may change any byte of an object that `pointer` points into.
+    pub(crate) fn may_change_object(&self, body: &Body, writes: &Writes, pointer: Value) -> bool {
+        let targets = self.points_to.targets(body.id, pointer);
+        let is_target =
+            |written: &Region| targets.iter().any(|target| target.object() == written.object());
+        writes.is_anywhere || targets.is_empty() || writes.regions.iter().any(is_target)
     }
 
     /// What the instructions of `blocks` may write.

@@ -62,9 +62,9 @@ fn regroup(body: &mut Body, nest: &Nest, block: Block, address: &Address) -> Add
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| {
             pipeline.with_aliases("hoist", crate::passes::hoist::run);
             pipeline.local("addresses", super::run);

@@ -98,9 +98,9 @@ fn owner(inst: &Inst, droppable: &SecondaryMap<Value, bool>) -> Option<Value> {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.simplify())
     }
 

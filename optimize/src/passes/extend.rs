@@ -54,9 +54,9 @@ pub(crate) fn run(body: &mut Body) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.pass("extend", |body, _| super::run(body)))
     }
 

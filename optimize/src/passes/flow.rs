@@ -150,9 +150,9 @@ pub(super) fn retain_marked<T>(items: &mut Vec<T>, is_kept: &[bool]) {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.simplify())
     }
 

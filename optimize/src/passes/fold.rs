@@ -34,6 +34,8 @@ pub(super) fn fold(body: &mut Body, block: Block, op: &Op, ty: Option<Type>) -> 
         (&Op::Compare(comparison, a, b), _) if body.type_of(a).is_integer() => {
             compare(body, comparison, a, b)
         }
+        // Cranelift finds a minimum or maximum of floats only in this form.
+        (&Op::Compare(Comparison::Gt, a, b), _) => Some(Op::Compare(Comparison::Lt, b, a)),
         (&Op::Convert(wrap, a), Some(ty)) => convert(body, wrap, a, ty),
         (&Op::Select(condition, a, b), Some(ty)) => select(body, condition, a, b, ty),
         _ => None,
@@ -234,9 +236,9 @@ fn select(body: &Body, condition: Value, a: Value, b: Value, ty: Type) -> Option
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.simplify())
     }
 

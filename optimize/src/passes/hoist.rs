@@ -4,7 +4,7 @@
 //! only if the first iteration is sure to reach it with nothing that could end the program first,
 //! or, for a load, if it is plainly inside a global.
 
-use fencepost_ir::{Block, Dominators, Inst, LoopId, Op};
+use fencepost_ir::{Block, Builtin, Dominators, Inst, LoopId, Op};
 
 use crate::alias::{Access, Aliases, Writes};
 use crate::body::{Body, is_barrier, is_pure};
@@ -75,6 +75,9 @@ impl Hoister<'_> {
                         && (is_reached || self.is_inside_global(body, &load))
                 }),
                 Op::Check(..) => is_reached,
+                Op::Builtin(Builtin::FindByte, ref args, _) => {
+                    is_reached && !self.aliases.may_change_object(body, &self.writes, args[0])
+                }
                 // A call of the C library costs too much to make in vain.
                 Op::Builtin(..) => is_reached && is_pure(&inst.op),
                 ref op => body.can_speculate(op) || (is_reached && is_pure(op)),
@@ -91,7 +94,7 @@ impl Hoister<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
     const LOOP: &str = "
         fn @f(n: i64, k: i64, j: i64) {
@@ -112,7 +115,7 @@ mod tests {
             return
         }";
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.with_aliases("hoist", super::run))
     }
 
@@ -132,6 +135,13 @@ mod tests {
             .loops_have(1, "load")
             .loops_have(0, "mul")
             .has(0, "mul exact");
+    }
+
+    #[test]
+    fn the_length_of_a_string_is_found_once_unless_the_loop_writes_to_it() {
+        let search = |string| format!("end: u64 = find_byte({string}, 0, 8, 0)\nstore [a], end");
+        run(&LOOP.replace("FIRST", &search("b"))).loops_have(0, "find_byte");
+        run(&LOOP.replace("FIRST", &search("a"))).loops_have(1, "find_byte");
     }
 
     #[test]

@@ -118,7 +118,7 @@ fn drop_unreached(module: &mut Module) {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
     const SOURCE: &str = "
         export @f
@@ -131,7 +131,7 @@ mod tests {
             return y
         }";
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.whole("inline", super::run))
     }
 

@@ -208,9 +208,9 @@ fn in_order(op: Op, ty: Type) -> Op {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.simplify())
     }
 

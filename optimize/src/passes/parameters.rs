@@ -60,9 +60,9 @@ fn used_parameters(module: &Module) -> SecondaryMap<FuncId, Vec<bool>> {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.whole("parameters", |module, _| super::run(module)))
     }
 

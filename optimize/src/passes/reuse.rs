@@ -85,7 +85,7 @@ fn step(body: &Body, aliases: &Aliases, known: &mut Known, inst: &mut Inst) -> b
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
     const SOURCE: &str = "
         fn @f(p: ptr, i: i64, j: i64, x: i32, c: bool) -> i32 {
@@ -99,7 +99,7 @@ mod tests {
             return r
         }";
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.with_aliases("reuse", super::run))
     }
 

@@ -41,9 +41,9 @@ fn tests_at_top(body: &Body, nest: &Nest, id: LoopId) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.local("rotate", super::run))
     }
 

@@ -108,9 +108,9 @@ fn delay_steps(body: &mut Body, block: Block, insts: impl Iterator<Item = Inst>)
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.pass("sink", |body, _| super::run(body)))
     }
 

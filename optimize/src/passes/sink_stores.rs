@@ -45,7 +45,7 @@ fn sink_from(body: &mut Body, aliases: &Aliases, nest: &Nest, id: LoopId) -> Opt
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
     const LOOP: &str = "
         global @total 8
@@ -64,7 +64,7 @@ mod tests {
             return
         }";
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.with_aliases("sink-stores", super::run))
     }
 

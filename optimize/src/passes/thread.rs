@@ -54,9 +54,9 @@ fn decides(body: &Body, edge: Edge) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.local("thread", super::run))
     }
 

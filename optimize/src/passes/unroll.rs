@@ -123,7 +123,7 @@ fn in_batches(
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
     const LOOP: &str = "
         fn @f(a: ptr, n: i64) -> i64 {
@@ -138,7 +138,7 @@ mod tests {
             return next
         }";
 
-    fn run(bound: &str, pass: fn(&mut crate::body::Body) -> usize) -> crate::testing::Listing {
+    fn run(bound: &str, pass: fn(&mut crate::body::Body) -> usize) -> Listing {
         after(&LOOP.replace("BOUND", bound), |pipeline| pipeline.local("unroll", pass))
     }
 

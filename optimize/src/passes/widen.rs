@@ -185,7 +185,7 @@ impl Widening<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
     const LOOP: &str = "
         fn @f(a: ptr, n: i32, x: i32) {
@@ -200,7 +200,7 @@ mod tests {
             return
         }";
 
-    fn run(source: &str) -> crate::testing::Listing {
+    fn run(source: &str) -> Listing {
         after(source, |pipeline| pipeline.local("widen", super::run))
     }
 

@@ -149,10 +149,10 @@ fn and_are_apart(
 
 #[cfg(test)]
 mod tests {
-    use crate::testing::after;
+    use crate::testing::{Listing, after};
 
     /// A loop over `i`, with the running `sum`, whose `body` defines the next one as `total`.
-    fn run(body: &str) -> crate::testing::Listing {
+    fn run(body: &str) -> Listing {
         let source = format!(
             "fn @f(p: ptr, q: ptr, n: i64, start: i32) -> i32 {{
                 a: ptr = alloc heap zero n
@@ -170,7 +170,7 @@ mod tests {
         after(&source, |pipeline| pipeline.with_aliases("vectorize", super::run))
     }
 
-    fn copy(from: &str, to: &str) -> crate::testing::Listing {
+    fn copy(from: &str, to: &str) -> Listing {
         run(&format!("x: i32 = load {from}; store {to}, x; total: i32 = copy sum"))
     }
 
