@@ -166,8 +166,10 @@ fn without_redundancy(mut case: Vec<Constraint>, given: &[Constraint]) -> Vec<Co
     let budget = Budget::new(STEPS_FOR_A_POINT);
     for place in (0..case.len()).rev() {
         let tried = case.remove(place);
+        // A reader knows the types of a fact's own variables, but does not think of the others.
+        let own = given.iter().filter(|limit| limit.vars().all(|a| tried.vars().any(|b| a == b)));
         let mut simplex =
-            Simplex::new(&given.iter().chain(&case).flat_map(rows).collect::<Vec<_>>(), &budget);
+            Simplex::new(&own.chain(&case).flat_map(rows).collect::<Vec<_>>(), &budget);
         let is_implied = match &tried {
             Constraint::NonNegative(_) | Constraint::Zero(_) => {
                 rows(&tried).iter().all(|row| simplex.proof(row).is_some())
