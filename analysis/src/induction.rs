@@ -36,6 +36,7 @@ pub(crate) fn infer(procedure: &mut Procedure) {
         let counters: Vec<&Variable> =
             variables.iter().filter(|v| !v.step.contains(0)).take(MAX_COUNTERS).collect();
         let trips = counters.iter().filter_map(|counter| most_trips(procedure, counter)).min();
+        procedure.known.trips[id] = trips;
         for variable in &variables {
             let total = scaled_by(variable.step, trips);
             totals.insert(variable.param, total);

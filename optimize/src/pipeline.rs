@@ -16,6 +16,10 @@ use crate::{Checks, Report};
 /// Each round of simplification can enable another, but little is left after this many.
 const MAX_ROUNDS: usize = 4;
 
+/// Past this many instructions a function outgrows the processor's cache, and a round costs twice
+/// as much for each. It gets one round at a time, and leaves the rest to the next pass's.
+const LARGE: usize = 20_000;
+
 /// A module between passes.
 pub(crate) struct Pipeline {
     pub(crate) module: Module,
@@ -184,8 +188,9 @@ impl Pipeline {
 
 /// Cleans up after another pass.
 fn simplify(body: &mut Body, keeps_checks: bool) -> usize {
+    let rounds = if body.function.size() > LARGE { 1 } else { MAX_ROUNDS };
     let mut total = flow::run(body);
-    for _ in 0..MAX_ROUNDS {
+    for _ in 0..rounds {
         if total > 0 {
             body.settle();
         }

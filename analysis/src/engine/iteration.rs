@@ -12,6 +12,9 @@ use crate::{Step, ThresholdChoice};
 /// more precise, and costs time exponential in the depth.
 const MAX_FRESH_DEPTH: u32 = 4;
 
+/// A loop with more levels of loops inside it is not iterated, since each level doubles the work.
+const MAX_HEIGHT: u32 = 10;
+
 /// Increasing steps after the delay. Only a faulty widening or a long list of thresholds needs more.
 const MAX_WIDENINGS: u32 = 500;
 
@@ -51,7 +54,7 @@ impl<'a> Engine<'a, '_> {
         let to_head = nest.entries.iter().filter(|&&edge| shape.destination(edge) == nest.head);
         let mut entry = to_head.map(|&edge| self.state_on(edge).clone()).fold(None, join);
         let mut exits: Vec<Reaching> = vec![None; nest.exits.len()];
-        for _ in 0..self.iteration.unroll {
+        for _ in 0..self.iteration.unroll.max(self.transfer.plan.unrolled[id]) {
             if entry.is_none() || !nest.is_natural || self.budget.is_exhausted() {
                 break;
             }
@@ -107,8 +110,11 @@ impl<'a> Engine<'a, '_> {
             .map(|(entry, invariant)| Solved { entry, invariant });
     }
 
-    /// A stable state and the one that follows from it, unless the budget runs out first.
+    /// A stable state and the one that follows from it, unless that costs too much.
     fn ascend(&mut self, id: LoopId, entry: &Reaching) -> Option<(Reaching, Reaching)> {
+        if self.transfer.procedure.shape.heights[id] > MAX_HEIGHT {
+            return None;
+        }
         let earlier = self.solved[id].take().filter(|_| self.nest(id).depth > MAX_FRESH_DEPTH);
         let mut current = join(earlier.map(|old| old.invariant), entry.clone());
         let mut thresholds = None;

@@ -9,6 +9,7 @@ mod inlining;
 mod numbering;
 mod parameters;
 mod reloads;
+mod strings;
 
 use fencepost_ir::memory::{Calls, PointsTo, promote};
 use fencepost_ir::{
@@ -62,6 +63,13 @@ pub(crate) fn expand(original: &Module, effort: u64) -> Expanded {
     promote(&mut module, Calls::Pass);
     let points_to = PointsTo::new(&module, &calls);
     simplify(&mut module, &calls, Some(&points_to));
+    let written = strings::written_objects(&module, &points_to);
+    for id in calls.bottom_up() {
+        if let Some(function) = strings::spell_out(&module, id, &written) {
+            module.functions[id] = function;
+            simplify_function(&mut module, id, None);
+        }
+    }
     Expanded { module, calls, origins }
 }
 
@@ -73,13 +81,15 @@ fn loads_pointers(module: &Module) -> bool {
 }
 
 fn simplify(module: &mut Module, calls: &CallGraph, points_to: Option<&PointsTo>) {
-    for id in calls.bottom_up() {
-        parameters::replace_redundant(&mut module.functions[id]);
-        let replacements = numbering::find_repeats(module, id, points_to);
-        let function = &mut module.functions[id];
-        for (point, op) in replacements {
-            function.blocks[point.block].insts[point.after].op = op;
-        }
-        parameters::replace_redundant(function);
+    calls.bottom_up().for_each(|id| simplify_function(module, id, points_to));
+}
+
+fn simplify_function(module: &mut Module, id: FuncId, points_to: Option<&PointsTo>) {
+    parameters::replace_redundant(&mut module.functions[id]);
+    let replacements = numbering::find_repeats(module, id, points_to);
+    let function = &mut module.functions[id];
+    for (point, op) in replacements {
+        function.blocks[point.block].insts[point.after].op = op;
     }
+    parameters::replace_redundant(function);
 }

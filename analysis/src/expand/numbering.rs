@@ -3,7 +3,8 @@
 use fencepost_domains::Interval;
 use fencepost_ir::memory::PointsTo;
 use fencepost_ir::{
-    BinaryOp, Cfg, Dominators, FuncId, Function, Module, Op, Point, SecondaryMap, Type, Value, Wrap,
+    BinaryOp, Builtin, Cfg, Comparison, Dominators, FuncId, Function, Module, Op, Point,
+    SecondaryMap, Type, Value, Wrap,
 };
 use rustc_hash::FxHashMap;
 
@@ -67,6 +68,9 @@ impl Numbering<'_> {
         {
             std::mem::swap(a, b);
         }
+        if let Op::Builtin(.., position) = &mut op {
+            *position = self.function.position;
+        }
         (op, self.function.type_of(value))
     }
 
@@ -106,6 +110,7 @@ impl Numbering<'_> {
                 | Distance(..)
                 | Member(..)
                 | Load(_)
+                | Op::Builtin(Builtin::ArgumentCount, ..)
         ) {
             return None;
         }
@@ -135,6 +140,12 @@ impl Numbering<'_> {
         };
         match *op {
             Op::Distance(a, b) if self.leader(a) == self.leader(b) => Some(Op::Int(0)),
+            Op::Compare(comparison, a, b) => {
+                Some(Op::Int(holds(comparison, self.integer(a)?, self.integer(b)?).into()))
+            }
+            Op::Select(condition, a, b) => {
+                Some(Op::Copy(if self.integer(condition)? != 0 { a } else { b }))
+            }
             Op::Convert(wrap, source) => fitted(self.integer(source)?, wrap),
             Op::Binary(op, wrap, a, b) => match (op, self.integer(a), self.integer(b)) {
                 (BinaryOp::Add, Some(a), Some(b)) => fitted(a + b, wrap),
@@ -143,6 +154,8 @@ impl Numbering<'_> {
                     let exact = Interval::point(a).apply(operator(op)?, Interval::point(b))?;
                     fitted(exact.as_point()?, wrap)
                 }
+                (BinaryOp::And, Some(1), _) if ty == Type::Bool => Some(Op::Copy(b)),
+                (BinaryOp::And, _, Some(1)) if ty == Type::Bool => Some(Op::Copy(a)),
                 (BinaryOp::Add | BinaryOp::Sub, _, Some(0)) => Some(Op::Copy(a)),
                 (BinaryOp::Add, Some(0), _) | (BinaryOp::Mul, Some(1), _) => Some(Op::Copy(b)),
                 (BinaryOp::Mul | BinaryOp::Div, _, Some(1)) => Some(Op::Copy(a)),
@@ -150,5 +163,16 @@ impl Numbering<'_> {
             },
             _ => None,
         }
+    }
+}
+
+fn holds(comparison: Comparison, a: i128, b: i128) -> bool {
+    match comparison {
+        Comparison::Eq => a == b,
+        Comparison::Ne => a != b,
+        Comparison::Lt => a < b,
+        Comparison::Le => a <= b,
+        Comparison::Gt => a > b,
+        Comparison::Ge => a >= b,
     }
 }

@@ -8,10 +8,11 @@ mod hints;
 mod liveness;
 mod partitions;
 mod slice;
+mod unrolling;
 
 use fencepost_domains::{Constraint, LinExpr, Var};
 use fencepost_ir::{
-    Block, Builtin, Edge, FuncId, Op, Point, SecondaryMap, Terminator, Value, Wrap,
+    Block, Builtin, Edge, FuncId, LoopId, Op, Point, SecondaryMap, Terminator, Value, Wrap,
 };
 use smallvec::SmallVec;
 
@@ -28,6 +29,16 @@ const MAX_REPEATED: usize = 3;
 /// A known relation with a larger number would cost a hull more than it tells.
 const MAX_RECALLED_NUMBER: i128 = 1 << 10;
 
+/// How a run keeps executions apart, besides what its domain does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Split {
+    None,
+    /// It runs once for each case of the conditions that no loop changes.
+    ByCases,
+    /// It follows short loops through every iteration.
+    ByIterations,
+}
+
 /// What a run is for.
 #[derive(Clone, Copy)]
 pub(crate) struct Purpose<'a> {
@@ -37,8 +48,7 @@ pub(crate) struct Purpose<'a> {
     pub(crate) follows_memory: bool,
     /// Whether the slice serves the checks for overflow too.
     pub(crate) has_limits: bool,
-    /// Whether to run once for each case of the conditions that no loop changes.
-    pub(crate) is_partitioned: bool,
+    pub(crate) split: Split,
     /// Whether to find what the function returns.
     pub(crate) needs_results: bool,
     /// The functions for which to find what they are passed.
@@ -117,19 +127,25 @@ pub(crate) struct Plan {
     pub(crate) edges: Vec<EdgePlan>,
     /// The runs that together cover every execution.
     pub(crate) parts: Vec<Part>,
+    /// How many iterations of each loop are followed one by one.
+    pub(crate) unrolled: SecondaryMap<LoopId, u32>,
 }
 
 impl Plan {
     pub(crate) fn new(procedure: &Procedure, memory: &Memory, purpose: Purpose) -> Self {
         let (tracked, ghosts) = slice::choose(procedure, memory, purpose);
-        let (blocks, edges, parts) = Default::default();
-        let mut plan = Self { tracked, ghosts, blocks, edges, parts };
+        let (blocks, edges, parts, unrolled) = Default::default();
+        let mut plan = Self { tracked, ghosts, blocks, edges, parts, unrolled };
         let mut checks = 0;
         for block in procedure.shape.function.blocks.keys() {
             plan.blocks[block] = plan.plan_block(procedure, memory, purpose, block, &mut checks);
         }
-        let splits =
-            if purpose.is_partitioned { partitions::choose(&plan, procedure) } else { Vec::new() };
+        let mut splits = Vec::new();
+        match purpose.split {
+            Split::None => {}
+            Split::ByCases => splits = partitions::choose(&plan, procedure),
+            Split::ByIterations => plan.unrolled = unrolling::choose(&plan, procedure),
+        }
         for (point, case) in splits.iter().filter_map(|cases| cases.first()) {
             let steps = &mut plan.blocks[point.block].steps;
             let place = steps.partition_point(|step| step.point < *point);
@@ -166,6 +182,11 @@ impl Plan {
                 own.known.push(constraint);
             }
         }
+    }
+
+    /// Whether it found anything to keep apart.
+    pub(crate) fn is_split(&self) -> bool {
+        self.parts.len() > 1 || self.unrolled.values().any(|&count| count > 0)
     }
 
     pub(crate) fn tracks(&self, atom: Value) -> bool {

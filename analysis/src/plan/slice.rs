@@ -179,7 +179,14 @@ impl Slice<'_, '_> {
         match (left, shape.sole_entry(block)) {
             (Some(id), _) => self.blocks.extend(shape.dominators.parent(shape.loops[id].head)),
             (None, Some(edge)) => self.add_edge(edge),
-            (None, None) => self.blocks.push(parent),
+            (None, None) => {
+                self.blocks.push(parent);
+                // The body of `if (a || b)` is a merge of tests.
+                let is_test = |edge: Edge| !self.procedure.guard(edge).is_empty();
+                if self.procedure.live_edges(block).all(is_test) {
+                    self.procedure.live_edges(block).for_each(|edge| self.add_edge(edge));
+                }
+            }
         }
     }
 }

@@ -4,7 +4,7 @@
 use std::rc::Rc;
 
 use fencepost_domains::{Constraint, Interval};
-use fencepost_ir::{Point, SecondaryMap, Value};
+use fencepost_ir::{LoopId, Point, SecondaryMap, Value};
 use rustc_hash::FxHashMap;
 
 use super::Shape;
@@ -20,6 +20,8 @@ pub(crate) struct Knowledge {
     pub(crate) dead_edges: Vec<bool>,
     /// By the number of each check.
     pub(crate) outcomes: Vec<Outcome>,
+    /// The most times that each loop goes round, where that is known.
+    pub(crate) trips: SecondaryMap<LoopId, Option<i128>>,
     /// Facts that do not follow from the guards and definitions before their point.
     pub(crate) inferences: Vec<Inference>,
     /// Where each constraint has been inferred.
@@ -87,6 +89,7 @@ impl Knowledge {
             exact: SecondaryMap::new(),
             dead_edges: vec![false; shape.edge_count()],
             outcomes: vec![Outcome::Open { refuted: 0, fails: false }; shape.checks.len()],
+            trips: SecondaryMap::new(),
             inferences: Vec::new(),
             inferred_at: FxHashMap::default(),
             alternatives: Vec::new(),

@@ -1,8 +1,8 @@
 //! The structure of a function, which no analysis changes.
 
 use fencepost_ir::{
-    Block, Cfg, Definitions, Dominators, Edge, FuncId, Function, Loops, Module, Op, Point,
-    SecondaryMap, Value,
+    Block, Cfg, Definitions, Dominators, Edge, FuncId, Function, LoopId, Loops, Module, Op, Point,
+    SecondaryMap, SiteId, Value,
 };
 
 pub(crate) struct Shape<'m> {
@@ -12,6 +12,8 @@ pub(crate) struct Shape<'m> {
     pub(crate) cfg: Cfg,
     pub(crate) dominators: Dominators,
     pub(crate) loops: Loops,
+    /// How many levels of loops there are inside each loop.
+    pub(crate) heights: SecondaryMap<LoopId, u32>,
     pub(crate) definitions: Definitions<'m>,
     /// The point before each check, in order. A check's number is its place here.
     pub(crate) checks: Vec<Point>,
@@ -30,6 +32,7 @@ impl<'m> Shape<'m> {
             function,
             dominators: Dominators::new(&cfg),
             loops: Loops::new(function, &cfg),
+            heights: SecondaryMap::new(),
             cfg,
             definitions: Definitions::new(function),
             checks: Vec::new(),
@@ -43,6 +46,11 @@ impl<'m> Shape<'m> {
             let is_check = |&after: &usize| matches!(data.insts[after].op, Op::Check(..));
             let places = (0..data.insts.len()).filter(is_check);
             shape.checks.extend(places.map(|after| Point { block, after }));
+        }
+        for (id, nest) in shape.loops.iter() {
+            if let Some(parent) = nest.parent {
+                shape.heights[parent] = shape.heights[parent].max(shape.heights[id] + 1);
+            }
         }
         for (rank, &block) in shape.dominators.preorder().iter().enumerate() {
             shape.preorder_ranks[block] = rank;
@@ -101,6 +109,11 @@ impl<'m> Shape<'m> {
     /// The operation that follows `point`.
     pub(crate) fn op(&self, point: Point) -> &'m Op {
         &self.function.blocks[point.block].insts[point.after].op
+    }
+
+    /// The operation of the source that the check of this number is a copy of.
+    pub(crate) fn site(&self, check: usize) -> Option<SiteId> {
+        if let Op::Check(site, _) = *self.op(self.checks[check]) { Some(site) } else { None }
     }
 
     /// Every operation, with the point before it.

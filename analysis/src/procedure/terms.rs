@@ -9,7 +9,7 @@ use fencepost_ir::{BinaryOp, Builtin, Op, SecondaryMap, Type, UnaryOp, Value, Wr
 use smallvec::{SmallVec, smallvec};
 
 use super::{Knowledge, Shape, floats};
-use crate::arithmetic::{limits, operator, values, var};
+use crate::arithmetic::{evaluate, limits, operator, value as atom_of, values, var};
 
 /// A longer sum becomes an atom, so that a long chain of additions costs linear time.
 const MAX_TERMS: usize = 8;
@@ -78,6 +78,12 @@ impl Terms {
                     Reading::Term(sum) if sum.terms().len() > 1 && stays_whole(value) => {
                         Reading::Atom(Meaning::Sum(Box::new(sum), Wrap::Exact))
                     }
+                    Reading::Atom(Meaning::Sum(ref sum, Wrap::Wraps))
+                        if !keeps_variables
+                            && let Some(exact) = terms.unwrapped(shape, known, value, sum) =>
+                    {
+                        Reading::Term(exact)
+                    }
                     other => other,
                 };
                 match reading {
@@ -122,6 +128,38 @@ impl Terms {
         }
     }
 
+    /// What `value`, the low bits of `sum`, is if wrapping on the way to it cancels out, as in
+    /// `int d = 1u - 2`. An atom that is at least as wide has the same low bits as its own sum.
+    fn unwrapped(
+        &self,
+        shape: &Shape,
+        known: &Knowledge,
+        value: Value,
+        sum: &LinExpr,
+    ) -> Option<LinExpr> {
+        let ty = shape.function.type_of(value);
+        let fits = |expr: &LinExpr| {
+            let range = evaluate(expr, |v| atom_of(v).map_or(Interval::ALL, |a| known.range(a)));
+            limits(ty).is_some_and(|all| range.is_within(all))
+        };
+        let mut exact = Some(sum.clone()).filter(|sum| !fits(sum))?;
+        for _ in 0..MAX_TERMS {
+            let (atom, inner) = values(exact.vars()).find_map(|atom| match self.meaning(atom) {
+                Meaning::Sum(inner, Wrap::Wraps)
+                    if shape.function.type_of(atom).bits() >= ty.bits() =>
+                {
+                    Some((atom, inner))
+                }
+                _ => None,
+            })?;
+            exact = exact.substituted(var(atom), inner).filter(|e| e.terms().len() <= MAX_TERMS)?;
+            if fits(&exact) {
+                return Some(exact);
+            }
+        }
+        None
+    }
+
     /// `None` if the value may be anything.
     fn read(
         &self,
@@ -157,7 +195,11 @@ impl Terms {
             }
             Op::Binary(op, marked, a, b) => self.read_binary(op, wrap(marked), a, b),
             Op::Compare(..) => atom(Meaning::Test),
-            Op::Select(condition, a, b) => atom(Meaning::Choice(condition, a, b)),
+            Op::Select(condition, a, b) => match self.term(condition).as_constant() {
+                Some(0) => Some(Reading::Term(self.term(b).clone())),
+                Some(_) => Some(Reading::Term(self.term(a).clone())),
+                None => atom(Meaning::Choice(condition, a, b)),
+            },
             Op::Load(_) if ty != Type::Ptr => atom(Meaning::Loaded),
             Op::Call(..) => atom(Meaning::Passed),
             Op::Builtin(ref builtin, ref args, _) => atom(builtin_result(builtin, args, place)?),

@@ -1,6 +1,6 @@
 //! What holds of every copy of a check, branch, value or edge.
 
-use fencepost_ir::{BranchId, Edge, Module, Op, SecondaryMap, SiteId, Terminator};
+use fencepost_ir::{BranchId, Edge, Module, SecondaryMap, SiteId, Terminator};
 use rustc_hash::FxHashMap;
 
 use crate::procedure::{Outcome, Procedure};
@@ -11,8 +11,8 @@ pub(super) fn statuses(original: &Module, study: &Study) -> SecondaryMap<SiteId,
     let mut statuses = SecondaryMap::new();
     original.sites.keys().for_each(|site| statuses[site] = Status::Unreachable);
     for Procedure { shape, known, .. } in study.procedures.values() {
-        for (&point, outcome) in shape.checks.iter().zip(&known.outcomes) {
-            let &Op::Check(site, _) = shape.op(point) else { continue };
+        for (number, outcome) in known.outcomes.iter().enumerate() {
+            let Some(site) = shape.site(number) else { continue };
             statuses[site] = match (statuses[site], outcome) {
                 (earlier, Outcome::Unreachable) => earlier,
                 (Status::Unreachable | Status::Proved, Outcome::Proved(_)) => Status::Proved,

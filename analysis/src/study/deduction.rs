@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use fencepost_domains::LinExpr;
 use fencepost_ir::{Edge, Terminator, Value, Wrap};
+use rustc_hash::FxHashSet;
 
 use super::{Allowance, Study};
 use crate::arithmetic::{at_least, at_most};
@@ -21,10 +22,15 @@ impl Study<'_> {
     pub(super) fn deduce_checks(&mut self, name: &Rc<str>, reach: Reach) {
         let is_open = |procedure: &Procedure| procedure.open_checks().next().is_some();
         let find = |procedure: &Procedure, prover: &Prover| -> Vec<(usize, u8)> {
-            procedure
-                .open_checks()
-                .map(|number| (number, refuted(procedure, prover, number, reach)))
-                .collect()
+            let mut kept = FxHashSet::default();
+            let attempt = |number: usize| {
+                // One copy of a check keeps them all, so the others can wait for a later stage.
+                let site = procedure.shape.site(number).filter(|site| !kept.contains(site))?;
+                let (refuted, is_proved) = refuted(procedure, prover, number, reach);
+                kept.extend((!is_proved).then_some(site));
+                Some((number, refuted))
+            };
+            procedure.open_checks().filter_map(attempt).collect()
         };
         self.deduce(is_open, find, |procedure, (number, refuted)| {
             let violations = &procedure.obligations[number].violations;
@@ -86,27 +92,20 @@ impl Study<'_> {
                 procedure.refresh();
                 let found = find(procedure, &Prover::new(procedure, budget.clone()));
                 found.into_iter().for_each(|item| adopt(procedure, item));
-                if std::env::var_os("FPLOG").is_some() {
-                    eprintln!(
-                        "  deduce {}: {} steps, open {}",
-                        procedure.shape.function.name,
-                        budget.spent(),
-                        procedure.open_checks().count()
-                    );
-                } // FPLOG
                 self.settle(id, &budget);
             }
         }
     }
 }
 
-/// The set of the check's violations that the prover rules out.
-fn refuted(procedure: &Procedure, prover: &Prover, number: usize, reach: Reach) -> u8 {
+/// The set of the check's violations that the prover rules out, and whether that leaves none.
+fn refuted(procedure: &Procedure, prover: &Prover, number: usize, reach: Reach) -> (u8, bool) {
     let places = 0..procedure.obligations[number].violations.len();
     let open = places.filter(|&place| !procedure.known.outcomes[number].rules_out(place));
-    let refuted =
-        open.filter(|&place| prover.refutes(Query::violation(procedure, number, place), reach));
-    refuted.fold(0, |set, place| set | 1 << place)
+    open.fold((0, true), |(set, is_all), place| {
+        let is_refuted = prover.refutes(Query::violation(procedure, number, place), reach);
+        (set | u8::from(is_refuted) << place, is_all && is_refuted)
+    })
 }
 
 fn wrapping_sums<'a>(procedure: &'a Procedure) -> impl Iterator<Item = (Value, &'a LinExpr)> {

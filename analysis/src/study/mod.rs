@@ -32,6 +32,8 @@ pub(crate) struct Study<'m> {
     size: u64,
     /// The functions in which a budget ran out.
     cut_short: SecondaryMap<FuncId, bool>,
+    /// Those in which the last domain to run did not finish.
+    unfinished: SecondaryMap<FuncId, bool>,
 }
 
 pub(crate) struct Observations {
@@ -60,6 +62,7 @@ impl<'m> Study<'m> {
             steps: 0,
             size: expanded.module.functions.values().map(|function| function.size() as u64).sum(),
             cut_short: SecondaryMap::new(),
+            unfinished: SecondaryMap::new(),
         };
         match &options.domain {
             Some((name, domain)) => study.run_alone(name, domain),
@@ -76,8 +79,14 @@ impl<'m> Study<'m> {
             .any(|(&id, procedure)| self.cut_short[id] && procedure.open_checks().next().is_some())
     }
 
-    fn has_goals(&self, has_limits: bool) -> bool {
-        self.procedures.values().any(|procedure| procedure.goals(has_limits).next().is_some())
+    fn has_goals(&self) -> bool {
+        self.procedures.values().any(|procedure| procedure.open_checks().next().is_some())
+    }
+
+    /// Whether a check is open where the last domain had steps to spare.
+    fn has_goals_in_reach(&self) -> bool {
+        let mut finished = self.procedures.iter().filter(|&(&id, _)| !self.unfinished[id]);
+        finished.any(|(_, procedure)| procedure.goals(false).next().is_some())
     }
 
     fn budget(&self, allowance: Allowance, id: FuncId) -> Budget {

@@ -9,7 +9,7 @@ use fencepost_ir::{FuncId, Op, SecondaryMap};
 use super::{Allowance, Observations, Study};
 use crate::backward;
 use crate::engine::{Engine, Findings, Iteration, Transfer};
-use crate::plan::{Hints, Plan, Purpose};
+use crate::plan::{Hints, Plan, Purpose, Split};
 
 pub(super) struct Stage {
     pub(super) name: Rc<str>,
@@ -19,7 +19,7 @@ pub(super) struct Stage {
     pub(super) is_whole: bool,
     pub(super) follows_memory: bool,
     pub(super) has_limits: bool,
-    pub(super) is_partitioned: bool,
+    pub(super) split: Split,
     /// See [`Transfer::widest`].
     pub(super) widest: u128,
     /// Whether what it sees at observed points is to be shown.
@@ -45,7 +45,7 @@ impl Study<'_> {
                 .push(Observations { domain: stage.domain.clone(), visits: Vec::new() });
         }
         let schedule = self.schedule(stage);
-        if stage.is_partitioned && schedule.plans.values().all(|plan| plan.parts.len() == 1) {
+        if stage.split != Split::None && !schedule.plans.values().any(Plan::is_split) {
             return;
         }
         let groups = self.expanded.calls.groups();
@@ -91,12 +91,12 @@ impl Study<'_> {
             });
             for &id in group.iter().filter(|_| is_wanted || needs_results) {
                 let procedure = &self.procedures[&id];
-                let Stage { is_whole, follows_memory, has_limits, is_partitioned, .. } = *stage;
+                let Stage { is_whole, follows_memory, has_limits, split, .. } = *stage;
                 let purpose = Purpose {
                     is_whole,
                     follows_memory,
                     has_limits,
-                    is_partitioned,
+                    split,
                     needs_results,
                     needs_arguments: &schedule.is_wanted,
                 };
@@ -136,17 +136,7 @@ impl Study<'_> {
         if stage.iteration.backward {
             backward::run(transfer, &mut findings);
         }
-        if std::env::var_os("FPLOG").is_some() {
-            eprintln!(
-                "{} {}: {} steps, lost {} exhausted {} open {}",
-                stage.name,
-                procedure.shape.function.name,
-                budget.spent(),
-                budget.lost_precision(),
-                budget.is_exhausted(),
-                procedure.open_checks().count()
-            );
-        } // FPLOG
+        self.unfinished[id] = budget.is_exhausted();
         self.settle(id, &budget);
         findings
     }

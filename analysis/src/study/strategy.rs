@@ -9,6 +9,7 @@ use fencepost_ir::Op;
 use super::stage::Stage;
 use super::{Allowance, Study};
 use crate::engine::Iteration;
+use crate::plan::Split;
 use crate::procedure::{Meaning, Procedure};
 use crate::prove::Reach;
 use crate::{Options, ThresholdChoice, induction};
@@ -54,7 +55,7 @@ impl Study<'_> {
             is_whole: true,
             follows_memory: false,
             has_limits: true,
-            is_partitioned: false,
+            split: Split::None,
             widest: u128::MAX,
             is_shown: true,
             allowance: GENEROUS,
@@ -85,7 +86,10 @@ impl Study<'_> {
             .flat_map(|f| f.insts())
             .any(|inst| matches!(inst.op, Op::Observe(..)));
         for stage in self.slice_stages() {
-            if self.has_goals(stage.has_limits) || observes && stage.is_shown {
+            // A stage that goes by cases costs more than the one before it.
+            let is_wanted =
+                if stage.has_limits { self.has_goals() } else { self.has_goals_in_reach() };
+            if is_wanted || observes && stage.is_shown {
                 self.run_stage(&stage);
                 self.infer_inductions();
                 self.deduce_checks(&stage.name, Reach::Far);
@@ -112,10 +116,17 @@ impl Study<'_> {
             self.stage("partitioned polyhedra*congruence", with_congruences(polyhedra()), 1, 0);
         let powerset = AnyDomain::new(Disjunction::powerset(with_congruences(polyhedra())));
         let powerset = self.stage("powerset(polyhedra*congruence)", powerset, 2, 1);
+        let unrolled = Stage {
+            split: Split::ByIterations,
+            is_shown: false,
+            follows_memory: false,
+            ..self.stage("unrolled interval", AnyDomain::new(Lifted::<Interval>::default()), 0, 0)
+        };
         let stages = [
+            unrolled,
             self.stage("zone*congruence", with_congruences(AnyDomain::new(Zone::default())), 1, 0),
             lean(self.stage("polyhedra", polyhedra(), 1, 0)),
-            Stage { is_partitioned: true, ..by_cases(parts) },
+            Stage { split: Split::ByCases, ..by_cases(parts) },
             Stage { follows_memory: false, ..by_cases(powerset) },
         ];
         self.procedures.values().any(tests_bits).then_some(bits).into_iter().chain(stages).collect()
@@ -130,7 +141,7 @@ impl Study<'_> {
             is_whole: false,
             follows_memory: true,
             has_limits: true,
-            is_partitioned: false,
+            split: Split::None,
             widest: u128::MAX,
             is_shown: true,
             allowance: MODEST,
@@ -140,7 +151,7 @@ impl Study<'_> {
     /// Runs `stage` again while checks are open and it would start from more than it last did.
     fn repeat(&mut self, stage: &Stage) {
         for _ in 1..MAX_REPEATS {
-            if !self.has_goals(true) || !self.has_new_inputs() {
+            if !self.has_goals() || !self.has_new_inputs() {
                 break;
             }
             self.observations.pop();

@@ -54,20 +54,29 @@ impl PointsTo {
         solver.add_globals_and_exports(module);
         calls.bottom_up().for_each(|id| solver.add_function(module, id));
         let mut points_to = solver.solve();
+        let escaped = points_to.escaped.iter().copied().map(Region::whole).collect();
+        points_to.find_writes(module, calls, &escaped);
+        if calls.bottom_up().any(|id| !module.functions[id].is_defined()) {
+            // Outside code may call an export, and so write whatever that does.
+            let by_exports = module.exports.iter().flat_map(|&id| &points_to.written[id]);
+            let by_outside = by_exports.chain(&escaped).copied().collect();
+            points_to.find_writes(module, calls, &by_outside);
+        }
+        points_to
+    }
+
+    fn find_writes(&mut self, module: &Module, calls: &CallGraph, by_outside: &BTreeSet<Region>) {
         for group in calls.groups() {
             let mut written = BTreeSet::new();
             for &id in group {
                 let function = &module.functions[id];
                 if !function.is_defined() {
-                    written.extend(points_to.escaped.iter().copied().map(Region::whole));
+                    written.extend(by_outside);
                 }
-                written.extend(
-                    function.insts().flat_map(|inst| points_to.writes(module, id, &inst.op)),
-                );
+                written.extend(function.insts().flat_map(|inst| self.writes(module, id, &inst.op)));
             }
-            group.iter().for_each(|&id| points_to.written[id] = written.clone());
+            group.iter().for_each(|&id| self.written[id] = written.clone());
         }
-        points_to
     }
 
     /// What the `ptr` may point to. One that is always null points to nothing.

@@ -24,14 +24,17 @@ pub(crate) fn run(body: &mut Body, keeps_checks: bool) -> usize {
         keeps_checks,
         replacements: SecondaryMap::new(),
         computed: FxHashMap::default(),
+        scope: Vec::new(),
         passed: FxHashMap::default(),
         truths: FxHashMap::default(),
         guards: Guards::default(),
         count: 0,
     };
+    let mut pending = Vec::new();
     for &block in dominators.preorder() {
         numbering.enter(&cfg, block);
-        for inst in numbering.body.take(block) {
+        pending.append(&mut numbering.body.function.blocks[block].insts);
+        for inst in pending.drain(..) {
             numbering.inst(block, inst);
         }
         let mut terminator = std::mem::take(numbering.body.terminator(block));
@@ -49,6 +52,8 @@ struct Numbering<'n, 'a> {
     keeps_checks: bool,
     replacements: SecondaryMap<Value, Option<Value>>,
     computed: FxHashMap<(Op, Type), Value>,
+    /// The keys of `computed`, oldest first. Dropping those out of scope keeps the table small.
+    scope: Vec<(Block, (Op, Type))>,
     passed: FxHashMap<Check, Block>,
     truths: FxHashMap<Value, (Block, bool)>,
     guards: Guards,
@@ -58,7 +63,11 @@ struct Numbering<'n, 'a> {
 impl Numbering<'_, '_> {
     /// Learns what the edges into `block` tell.
     fn enter(&mut self, cfg: &Cfg, block: Block) {
-        self.guards.leave(self.body, |above| !self.dominators.dominates(above, block));
+        let is_left = |above| !self.dominators.dominates(above, block);
+        self.guards.leave(self.body, is_left);
+        while let Some((_, key)) = self.scope.pop_if(|entry| is_left(entry.0)) {
+            self.computed.remove(&key);
+        }
         if let [edge] = cfg.incoming(block)
             && let Terminator::Branch(condition, ..) = *self.body.terminator(edge.from)
         {
@@ -148,12 +157,11 @@ impl Numbering<'_, '_> {
         }
         // An exact operation can stand for a wrapping one, but the reverse would lose a promise.
         let key = in_order(op.clone(), ty);
-        let is_above =
-            |earlier: &&Value| self.dominators.dominates(self.body.home(**earlier), block);
-        let find = |op: Op| self.computed.get(&(op, ty)).filter(is_above).copied();
+        let find = |op: Op| self.computed.get(&(op, ty)).copied();
         self.replacements[result] = made_exact(&key).and_then(find).or_else(|| find(key.clone()));
         if self.replacements[result].is_none() {
-            self.computed.insert((key, ty), result);
+            self.computed.insert((key.clone(), ty), result);
+            self.scope.push((block, (key, ty)));
         }
         self.replacements[result].is_some()
     }

@@ -1,0 +1,40 @@
+//! Chooses the loops that are short enough to follow through every iteration.
+//!
+//! That finds what no invariant of a domain can say, such as the total of `sum += x; x >>= 1`.
+
+use fencepost_ir::{LoopId, SecondaryMap};
+
+use super::Plan;
+use crate::procedure::Procedure;
+
+/// Enough for a loop over the bits of a word.
+const MAX_TRIPS: i128 = 64;
+
+/// Instructions that one entry into an unrolled loop may visit.
+const MAX_WEIGHT: i128 = 8_000;
+
+/// About as many passes as solving a loop takes.
+const USUAL_PASSES: i128 = 4;
+
+/// How often the head of each such loop is reached, and zero for the others.
+pub(super) fn choose(plan: &Plan, procedure: &Procedure) -> SecondaryMap<LoopId, u32> {
+    let shape = &procedure.shape;
+    let mut weights: SecondaryMap<LoopId, i128> = SecondaryMap::new();
+    for (block, data) in &shape.function.blocks {
+        if let Some(id) = shape.loops.innermost(block) {
+            weights[id] += data.insts.len() as i128 + 1;
+        }
+    }
+    let mut visits = SecondaryMap::new();
+    // Inner loops come first.
+    for (id, nest) in shape.loops.iter() {
+        let passes = procedure.known.trips[id].filter(|&trips| trips <= MAX_TRIPS).map(|n| n + 1);
+        let matters = !plan.blocks[nest.head].params.is_empty();
+        let passes = passes.filter(|passes| matters && passes * weights[id] <= MAX_WEIGHT);
+        visits[id] = passes.map_or(0, |passes| passes as u32);
+        if let Some(parent) = nest.parent {
+            weights[parent] += (weights[id] * passes.unwrap_or(USUAL_PASSES)).min(MAX_WEIGHT);
+        }
+    }
+    visits
+}
