@@ -60,6 +60,15 @@ pub(crate) fn wrapped(exact: i128, ty: Type) -> Option<i128> {
     Some(exact.checked_sub(lo)?.rem_euclid(hi - lo + 1) + lo)
 }
 
+/// `expr / divisor`, if that leaves no remainder whatever the variables are.
+pub(crate) fn divided(expr: &LinExpr, divisor: i128) -> Option<LinExpr> {
+    if expr.content().checked_rem(divisor)? != 0 || expr.offset() % divisor != 0 {
+        return None;
+    }
+    let terms = expr.terms().iter().map(|&(var, factor)| (var, factor / divisor));
+    LinExpr::new(terms, expr.offset() / divisor)
+}
+
 pub(crate) fn is_huge(bound: i128) -> bool {
     bound.unsigned_abs() >= HUGE.unsigned_abs()
 }

@@ -4,11 +4,11 @@
 //! counters and sums by the trip count, in one pass and without widening.
 
 use fencepost_domains::{Constraint, Interval, LinExpr};
-use fencepost_ir::{Edge, LoopId, Point, Value};
+use fencepost_ir::{Edge, LoopId, Point, Value, Wrap};
 use rustc_hash::FxHashMap;
 
 use crate::arithmetic::{values, var};
-use crate::procedure::Procedure;
+use crate::procedure::{Meaning, Procedure};
 
 /// Parameters passed in following one variable round its loop.
 const MAX_VISITS: usize = 64;
@@ -31,6 +31,11 @@ pub(crate) fn infer(procedure: &mut Procedure) {
     let mut totals = FxHashMap::default();
     for id in procedure.shape.loops.iter().map(|(id, _)| id).collect::<Vec<_>>() {
         let head = procedure.shape.loops[id].head;
+        for &param in &procedure.shape.function.blocks[head].params {
+            if let Some(range) = hull_of_sources(procedure, param) {
+                procedure.known.narrow(param, Some(range));
+            }
+        }
         let Some(entry) = procedure.shape.sole_entry(head) else { continue };
         let variables = variables(procedure, id, entry, &totals);
         let counters: Vec<&Variable> =
@@ -53,6 +58,28 @@ pub(crate) fn infer(procedure: &mut Procedure) {
             }
         }
     }
+}
+
+/// Parameters only pass values on, so each holds one that came from some other definition.
+/// Narrowing cannot show that of `if (c) x = x * x % m`, where the old value also comes round.
+fn hull_of_sources(procedure: &Procedure, param: Value) -> Option<Interval> {
+    let Procedure { shape, known, terms, .. } = procedure;
+    let (mut passing, mut hull) = (vec![param], None);
+    for place in 0..MAX_VISITS {
+        let Some(&next) = passing.get(place).filter(|_| terms.is_atom(param)) else { return hull };
+        for edge in procedure.live_edges(shape.definitions.point(next)?.block) {
+            let source = shape.definitions.original(shape.argument(edge, next));
+            if shape.definitions.op(source).is_some() || shape.params().contains(&source) {
+                hull = hull.into_iter().chain([known.range(source)]).reduce(Interval::hull);
+            } else if !passing.contains(&source) {
+                passing.push(source);
+            }
+            if passing.len() > MAX_VISITS || hull.is_some_and(|h| known.range(param).is_within(h)) {
+                return None;
+            }
+        }
+    }
+    None
 }
 
 fn variables(
@@ -152,7 +179,7 @@ impl Walk<'_, '_> {
     }
 
     fn carried(&mut self, atom: Value) -> Option<Interval> {
-        let Procedure { shape, .. } = self.procedure;
+        let Procedure { shape, terms, .. } = self.procedure;
         if atom == self.param {
             return Some(Interval::point(0));
         }
@@ -161,18 +188,16 @@ impl Walk<'_, '_> {
         }
         let Point { block, after } = shape.definitions.point(atom)?;
         self.visits += 1;
-        if after != 0
-            || self.visits > MAX_VISITS
-            || block == shape.loops[self.id].head
-            || !shape.loops.contains(self.id, block)
-        {
+        if self.visits > MAX_VISITS || !shape.loops.contains(self.id, block) {
             return None;
         }
-        let excess = match shape.loops.headed_by(block) {
-            Some(_) => self.totals.get(&atom).and_then(|&total| {
+        let excess = match (terms.meaning(atom), shape.loops.headed_by(block)) {
+            (Meaning::Sum(sum, Wrap::Exact), _) => self.excess(sum),
+            _ if after != 0 || block == shape.loops[self.id].head => None,
+            (_, Some(_)) => self.totals.get(&atom).and_then(|&total| {
                 Some(self.hull(shape.sole_entry(block).into_iter(), atom)?.plus(total))
             }),
-            None => self.hull(self.procedure.live_edges(block), atom),
+            (_, None) => self.hull(self.procedure.live_edges(block), atom),
         };
         self.known.insert(atom, excess);
         excess

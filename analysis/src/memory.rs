@@ -12,9 +12,9 @@ use fencepost_ir::{Builtin, Contents, FuncId, Global, Op, Point, Type, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use crate::arithmetic::limits;
+use crate::arithmetic::{limits, wrapped};
 use crate::expand::Expanded;
-use crate::procedure::Procedure;
+use crate::procedure::{Meaning, Procedure};
 
 /// Classes in one object, each of which every store to it must be compared with.
 const MAX_CLASSES: usize = 48;
@@ -40,6 +40,19 @@ pub(crate) struct Class {
     pub(crate) stored: Option<Interval>,
     /// Whether something may write part of a cell, or write what cannot be followed.
     is_spoiled: bool,
+}
+
+impl Class {
+    /// What a whole cell holds after `op` has set each of its bytes to one constant.
+    pub(crate) fn filled_by(&self, procedure: &Procedure, op: &Op) -> Option<Interval> {
+        let byte = match op {
+            Op::Builtin(Builtin::Free, ..) => 0,
+            Op::Builtin(Builtin::FillBytes, args, _) => procedure.term(args[3]).as_constant()?,
+            _ => return None,
+        };
+        let repeated = wrapped(byte * 0x0101_0101_0101_0101, self.ty);
+        repeated.filter(|_| byte == 0 || self.ty != Type::Bool).map(Interval::point)
+    }
 }
 
 /// An instruction that writes whole cells.
@@ -164,18 +177,19 @@ impl Memory {
                         && !writes_whole_cells(&self.points_to, procedure, op, written, class);
                 }
             }
+            let filler = |&id: &ClassId| self.classes[id].filled_by(procedure, op);
             let range = match *op {
-                Op::Store(_, value) => procedure.known.range(value),
-                _ => Interval::point(0),
+                Op::Store(_, value) => Some(procedure.known.range(value)),
+                _ => classes.iter().filter_map(filler).reduce(Interval::hull),
             };
             if !classes.is_empty() {
-                self.writes.insert((shape.id, point), Write { classes, range: Some(range) });
+                self.writes.insert((shape.id, point), Write { classes, range });
             }
         }
     }
 }
 
-/// Whether `op` stores a value of the class's type in one of its cells, or clears whole cells.
+/// Whether `op` stores a value of the class's type in one of its cells, or fills whole cells.
 fn writes_whole_cells(
     points_to: &PointsTo,
     procedure: &Procedure,
@@ -196,7 +210,7 @@ fn writes_whole_cells(
         Op::Builtin(Builtin::Free, ..) => true,
         Op::Builtin(Builtin::FillBytes, args, _) => {
             let bases = points_to.targets(procedure.shape.id, args[0]).iter();
-            procedure.term(args[3]).as_constant() == Some(0)
+            class.filled_by(procedure, op).is_some()
                 && bases
                     .filter(|base| base.object() == written.object())
                     .all(|&base| is_aligned(base))
@@ -209,7 +223,7 @@ fn writes_whole_cells(
 /// Wrapping keeps a multiple of a cell's size, which is a power of two.
 fn is_multiple(procedure: &Procedure, value: Value, size: i128) -> bool {
     let expr = match procedure.terms.meaning(procedure.shape.definitions.original(value)) {
-        crate::procedure::Meaning::Sum(sum, _) => sum,
+        Meaning::Sum(sum, _) => sum,
         _ => procedure.term(value),
     };
     expr.content() % size == 0 && expr.offset() % size == 0

@@ -109,17 +109,25 @@ impl Transfer<'_, '_> {
                 (Ghost::Prefix(_), Op::Store(address, _)) => {
                     *state = self.extend(state, ghost, address.index)?
                 }
-                (Ghost::Prefix(_), _) => state.assign(ghost, &0.into()),
+                (Ghost::Prefix(array), _) => {
+                    let filled = array.filled_by(self.procedure, op);
+                    let filled = filled.filter(|count| self.plan.tracks_all(count.vars()));
+                    state.assign(ghost, &filled.unwrap_or_default());
+                }
                 (&Ghost::Summary(class), Op::Call(..)) => {
                     state.forget(&[ghost]);
                     self.bound(state, ghost, self.summarised(class));
                 }
                 // The other cells keep what they hold, so the old state stays possible.
-                (Ghost::Summary(_), _) => {
+                (&Ghost::Summary(class), _) => {
                     let mut written = state.clone();
                     match *op {
                         Op::Store(_, value) => self.assign(&mut written, ghost, value),
-                        _ => written.assign(ghost, &0.into()),
+                        _ => {
+                            written.forget(&[ghost]);
+                            let filler = self.memory.class(class).filled_by(self.procedure, op);
+                            self.bound(&mut written, ghost, filler.unwrap_or(Interval::ALL));
+                        }
                     }
                     *state = state.join(&written);
                 }

@@ -18,7 +18,7 @@ const MAX_HEIGHT: u32 = 10;
 /// Increasing steps after the delay. Only a faulty widening or a long list of thresholds needs more.
 const MAX_WIDENINGS: u32 = 500;
 
-/// Widenings that stop at a loop's own thresholds, since a sum would stop at each in turn.
+/// Widenings that stop any variable at a loop's constants, since a sum would stop at each in turn.
 const MAX_LOCAL_STOPS: u32 = 4;
 
 #[derive(Clone, Debug, Default)]
@@ -130,7 +130,7 @@ impl<'a> Engine<'a, '_> {
                     if self.iteration.thresholds.is_none()
                         && round - self.iteration.delay == MAX_LOCAL_STOPS
                     {
-                        thresholds = Some(Thresholds::default());
+                        thresholds = Some(self.hints.own_bounds(id));
                     }
                     let stops = thresholds.get_or_insert_with(|| self.thresholds(id));
                     (Some(old.widen(new, stops)), Step::Widening)

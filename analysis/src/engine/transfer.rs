@@ -251,8 +251,9 @@ impl Transfer<'_, '_> {
             return only.checked_mul(-(hi - lo + 1));
         }
         let outside = [at_most(exact?, lo - 1)?, at_least(exact?, hi + 1)?];
-        (self.procedure.is_textbook && outside.iter().all(|c| self.breaks_limits(state, c)))
-            .then_some(0)
+        // Any other state holds the ranges that would have shown this.
+        let lacks_ranges = self.procedure.is_textbook || self.widest != u128::MAX;
+        (lacks_ranges && outside.iter().all(|c| self.breaks_limits(state, c))).then_some(0)
     }
 
     fn keep_low_bits(&self, state: &mut AnyDomain, atom: Value, exact: &LinExpr) {

@@ -7,10 +7,10 @@
 
 use std::collections::BTreeMap;
 
-use fencepost_domains::Var;
-use fencepost_ir::{Address, Op, Point, Type, Value};
+use fencepost_domains::{LinExpr, Var};
+use fencepost_ir::{Address, Builtin, Op, Point, Type, Value};
 
-use crate::arithmetic::Auxiliary;
+use crate::arithmetic::{Auxiliary, divided};
 use crate::memory::{ClassId, Memory};
 use crate::procedure::{Procedure, Shape};
 
@@ -34,19 +34,33 @@ pub(crate) struct Array {
 
 impl Array {
     fn at(shape: &Shape, address: &Address, ty: Type) -> Option<Self> {
-        let base = shape.definitions.original(address.base);
-        let root = match shape.definitions.op(base) {
-            Some(global @ Op::Global(_)) => global.clone(),
-            Some(Op::Alloc { .. }) => Op::Copy(base),
-            None if shape.params().contains(&base) => Op::Copy(base),
-            _ => return None,
-        };
+        let root = root(shape, address.base)?;
         (address.stride > 0).then_some(Self {
             root,
             stride: address.stride,
             offset: address.offset,
             ty,
         })
+    }
+
+    /// How many cells from the start `op` writes, if it is such a `memset`.
+    pub(crate) fn filled_by(&self, procedure: &Procedure, op: &Op) -> Option<LinExpr> {
+        let Op::Builtin(Builtin::FillBytes, args, _) = op else { return None };
+        let end = u64::try_from(self.offset).ok()? + u64::from(self.ty.bytes());
+        let is_from_start = root(&procedure.shape, args[0])? == self.root
+            && procedure.term(args[1]).as_constant() == Some(0);
+        divided(procedure.term(args[2]), self.stride.into())
+            .filter(|_| is_from_start && end <= self.stride)
+    }
+}
+
+fn root(shape: &Shape, base: Value) -> Option<Op> {
+    let base = shape.definitions.original(base);
+    match shape.definitions.op(base) {
+        Some(global @ Op::Global(_)) => Some(global.clone()),
+        Some(Op::Alloc { .. }) => Some(Op::Copy(base)),
+        None if shape.params().contains(&base) => Some(Op::Copy(base)),
+        _ => None,
     }
 }
 
@@ -150,16 +164,15 @@ impl Ghosts {
                             shape.function.blocks[point.block].insts[point.after].results[0],
                         )
                 }
-                (Ghost::Prefix(_), _) => false,
+                (Ghost::Prefix(array), _) => array.filled_by(procedure, op).is_some(),
             };
             if changes {
                 self.changed.entry(point).or_default().push(number);
-                if let Op::Store(address, value) = *op {
-                    needed.push(if matches!(ghost, Ghost::Summary(_)) {
-                        value
-                    } else {
-                        address.index
-                    });
+                match (&ghost, op) {
+                    (Ghost::Summary(_), &Op::Store(_, value)) => needed.push(value),
+                    (Ghost::Prefix(_), Op::Store(address, _)) => needed.push(address.index),
+                    (Ghost::Prefix(_), Op::Builtin(_, args, _)) => needed.push(args[2]),
+                    _ => {}
                 }
             }
         }

@@ -66,7 +66,7 @@ impl<'a, 'm> Hints<'a, 'm> {
     }
 
     /// What the loop and the checks on its variables test, said of the parameters of its head.
-    pub(crate) fn thresholds(&self, id: LoopId) -> Thresholds {
+    fn tests_at_head(&self, id: LoopId) -> Vec<(&'a Constraint, LinExpr)> {
         let Procedure { shape, obligations, .. } = self.procedure;
         let head = &self.plan.blocks[shape.loops[id].head];
         let params: Vec<Var> = head.params.iter().map(|&param| var(param)).collect();
@@ -84,6 +84,12 @@ impl<'a, 'm> Hints<'a, 'm> {
         };
         let tests = checks.flat_map(|&number| &obligations[number].passed).chain(guards);
         let tests = tests.filter_map(|test| Some((test, rewritten(expression(test)?, at_head)?)));
+        tests.filter(|(_, e)| e.vars().any(|v| params.contains(&v))).take(MAX_TESTS).collect()
+    }
+
+    /// The constants that the loop tests or stores, as stops for any variable, and its relations.
+    pub(crate) fn thresholds(&self, id: LoopId) -> Thresholds {
+        let shape = &self.procedure.shape;
         let (mut bounds, mut relations) = (vec![0], BTreeSet::new());
         // A summary often ends up at what one of its stores can write.
         for point in self
@@ -99,18 +105,20 @@ impl<'a, 'm> Hints<'a, 'm> {
                     .extend(range.lo().into_iter().chain(range.hi()).filter(|&end| !is_huge(end)));
             }
         }
-        for (test, expr) in
-            tests.filter(|(_, e)| e.vars().any(|v| params.contains(&v))).take(MAX_TESTS)
-        {
+        for (test, expr) in self.tests_at_head(id) {
             bounds.extend(constants(&Constraint::NonNegative(expr.clone())));
-            if expr.terms().len() > 1 && !is_huge(expr.offset()) {
-                let opposite =
-                    (!matches!(test, Constraint::NonNegative(_))).then(|| expr.negated());
-                // A test `i < n` before `i + 1` leaves `i <= n`.
-                relations.extend([expr.shifted(1), Some(expr), opposite].into_iter().flatten());
+            if expr.terms().len() > 1 {
+                relations.extend(stops(test, expr));
             }
         }
         Thresholds::new(bounds, relations.into_iter().collect())
+    }
+
+    /// The loop's tests of single variables, each as a stop for that variable alone.
+    pub(crate) fn own_bounds(&self, id: LoopId) -> Thresholds {
+        let alone = self.tests_at_head(id).into_iter().filter(|(_, expr)| expr.terms().len() == 1);
+        let bounds: BTreeSet<LinExpr> = alone.flat_map(|(test, expr)| stops(test, expr)).collect();
+        Thresholds::new(Vec::new(), bounds.into_iter().collect())
     }
 
     /// `atom`, and the parameters that it flows to, nearest first.
@@ -234,6 +242,16 @@ impl<'a, 'm> Hints<'a, 'm> {
         flags.sort_by_key(|flag| is_counter[flag]);
         flags
     }
+}
+
+/// What may stay non-negative round a loop that has `test`, whose expression at its head is `expr`.
+/// A test `i < n` before `i + 1` leaves `i <= n`.
+fn stops(test: &Constraint, expr: LinExpr) -> Vec<LinExpr> {
+    if is_huge(expr.offset()) {
+        return Vec::new();
+    }
+    let opposite = (!matches!(test, Constraint::NonNegative(_))).then(|| expr.negated());
+    [expr.shifted(1), Some(expr), opposite].into_iter().flatten().collect()
 }
 
 /// The constant that a test compares one atom with, and its neighbours.

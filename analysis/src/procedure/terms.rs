@@ -9,7 +9,7 @@ use fencepost_ir::{BinaryOp, Builtin, Op, SecondaryMap, Type, UnaryOp, Value, Wr
 use smallvec::{SmallVec, smallvec};
 
 use super::{Knowledge, Shape, floats};
-use crate::arithmetic::{evaluate, limits, operator, value as atom_of, values, var};
+use crate::arithmetic::{divided, evaluate, limits, operator, value as atom_of, values, var};
 
 /// A longer sum becomes an atom, so that a long chain of additions costs linear time.
 const MAX_TERMS: usize = 8;
@@ -257,15 +257,6 @@ fn sum(expr: LinExpr, wrap: Wrap) -> Reading {
     } else {
         Reading::Atom(Meaning::Sum(Box::new(expr), wrap))
     }
-}
-
-/// `expr / divisor`, if that leaves no remainder whatever the variables are.
-fn divided(expr: &LinExpr, divisor: i128) -> Option<LinExpr> {
-    if expr.content().checked_rem(divisor)? != 0 || expr.offset() % divisor != 0 {
-        return None;
-    }
-    let terms = expr.terms().iter().map(|&(var, factor)| (var, factor / divisor));
-    LinExpr::new(terms, expr.offset() / divisor)
 }
 
 /// What the run-time library promises of the result in this place.

@@ -10,9 +10,13 @@ use super::Study;
 use super::stage::{Schedule, Stage};
 use crate::arithmetic::Auxiliary;
 use crate::engine::{Contract, Findings, admit};
+use crate::plan::Hints;
 
 /// Rounds of a recursion that are joined before widening. `depth <= n` shows only in the second.
 const JOINED_ROUNDS: usize = 2;
+
+/// Rounds in which widening stops at the constants that the function tests.
+const CAREFUL_ROUNDS: usize = 8;
 
 /// Rounds after which a recursion is taken to say nothing.
 const MAX_ROUNDS: usize = 24;
@@ -109,7 +113,7 @@ impl Study<'_> {
                         continue;
                     }
                     Some(old) if round < JOINED_ROUNDS => old.join(&next),
-                    Some(old) => old.widen(&next, &Thresholds::new(vec![-1, 0, 1], Vec::new())),
+                    Some(old) => old.widen(&next, &self.thresholds(schedule, id, round)),
                     None => next,
                 });
                 is_stable = false;
@@ -120,6 +124,14 @@ impl Study<'_> {
         }
         group.iter().zip(known).for_each(|(&id, known)| *half(&mut self.contracts[id]) = known);
         self.run_group(stage, schedule, group)
+    }
+
+    fn thresholds(&self, schedule: &Schedule, id: FuncId, round: usize) -> Thresholds {
+        let mut values = vec![-1, 0, 1];
+        if round < CAREFUL_ROUNDS {
+            values.extend(Hints::new(&self.procedures[&id], &schedule.plans[&id]).all_constants());
+        }
+        Thresholds::new(values, Vec::new())
     }
 
     /// A state over the formals of `id` that holds each of `cases`, if there are any.

@@ -173,7 +173,14 @@ impl<V: ValueDomain> Domain for Lifted<V> {
     }
 
     fn widen(&self, next: &Self, thresholds: &Thresholds) -> Self {
-        self.merged(next, |x, y| x.widened(y, thresholds))
+        let mut widened = self.merged(next, |x, y| x.widened(y, thresholds));
+        for bound in thresholds.constraints().iter().filter(|expr| expr.terms().len() == 1) {
+            let bound = Constraint::NonNegative(bound.clone());
+            if self.entails(&bound) && next.entails(&bound) {
+                widened.assume(&bound);
+            }
+        }
+        widened
     }
 
     fn assume(&mut self, constraint: &Constraint) {

@@ -19,8 +19,8 @@ use smallvec::smallvec;
 
 use super::{Object, PointsTo, Region};
 use crate::{
-    Address, Block, CallGraph, Cfg, Contents, Definitions, Dominators, FuncId, Function, Inst,
-    Module, Op, Terminator, Type, Value, Variable, Variables,
+    Address, Block, Builtin, CallGraph, Cfg, Contents, Definitions, Dominators, FuncId, Function,
+    Inst, Module, Op, Terminator, Type, Value, Variable, Variables,
 };
 
 /// Cells of one function. Each may cost a load after every call.
@@ -311,6 +311,12 @@ impl<'a> Rewriter<'a> {
                 assigned.clone_from(&passed[*callee].results);
                 inst.results.extend(self.write_new(&assigned));
             }
+            Op::Builtin(Builtin::FillBytes, args, _) => {
+                for (cell, variable) in self.cleared_cells(args).unwrap_or_default() {
+                    self.assign(variable, fresh_contents(Contents::Zero, cell.ty), cell.ty);
+                    assigned.push(cell);
+                }
+            }
             Op::Alloc { contents, .. } => {
                 let cells = self.cells.get(&Object::Alloc(id, inst.results[0])).cloned();
                 for (cell, variable) in cells.unwrap_or_default() {
@@ -329,6 +335,20 @@ impl<'a> Rewriter<'a> {
                 }
             }
         }
+    }
+
+    /// The cells that a fill with these arguments sets to zero.
+    fn cleared_cells(&self, args: &[Value]) -> Option<Vec<(Cell, Variable)>> {
+        let constant = |place: usize| self.definitions.constant(args[place]);
+        let start = Address { base: args[0], index: args[1], stride: 1, offset: 0 };
+        let first = self.cell_at(start, Type::U8).filter(|_| constant(3) == Some(0))?;
+        let end = i128::from(first.offset) + constant(2)?;
+        let mut cells = self.cells.get(&first.object)?.clone();
+        cells.retain(|(cell, _)| {
+            cell.offset >= first.offset
+                && i128::from(cell.offset) + i128::from(cell.ty.bytes()) <= end
+        });
+        Some(cells)
     }
 
     /// Whether the object's address is in scope at the instruction in this place of the block.
