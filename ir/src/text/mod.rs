@@ -10,7 +10,8 @@
 //!          return x
 //!      }",
 //! )?;
-//! assert_eq!(fencepost_ir::parse(&module.to_string())?, module);
+//! let text = module.to_string();
+//! assert_eq!(fencepost_ir::parse(&text)?.to_string(), text);
 //! # Ok::<(), fencepost_ir::ParseError>(())
 //! ```
 

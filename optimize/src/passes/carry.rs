@@ -32,8 +32,7 @@ fn carry_around(body: &mut Body, aliases: &Aliases, nest: &Nest, id: LoopId) -> 
         (&body.function.blocks[head].insts, aliases.writes_in(body, nest.loops.blocks(id)));
     // For each load that is carried, its place and what the next iteration would read.
     let mut carried = Vec::new();
-    let mut reached = 0;
-    for inst in insts.iter().take(WINDOW) {
+    for (reached, inst) in insts.iter().take(WINDOW).enumerate() {
         if let Some(load) = aliases.access(body, inst).filter(|_| matches!(inst.op, Op::Load(_))) {
             // A rehearsal leaves out the stores, so it cannot make a load that depends on one.
             if insts[..reached].iter().any(|earlier| aliases.may_change(body, earlier, &load)) {
@@ -50,7 +49,6 @@ fn carry_around(body: &mut Body, aliases: &Aliases, nest: &Nest, id: LoopId) -> 
         } else if is_barrier(&inst.op) && !matches!(inst.op, Op::Check(..)) {
             break;
         }
-        reached += 1;
     }
     let first = rehearse(body, head, entry, carried.last()?.0);
     for &(place, next) in &carried {
