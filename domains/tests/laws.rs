@@ -148,3 +148,19 @@ fn a_domain_from_elsewhere_combines_with_ours() {
     let product = Product::new(plug_in, "congruence".parse::<AnyDomain>().unwrap());
     laws::check(&Disjunction::powerset(product), 0..24).unwrap();
 }
+
+#[test]
+fn packs_that_group_variables_differently_keep_no_stale_fact() {
+    let (x, y) = (Var(0), Var(1));
+    let mut context = Context::default();
+    context.packs = vec![vec![x, y]];
+    let together = "packs(interval)".parse::<AnyDomain>().unwrap().top(&context);
+    for spec in ["packs(interval)", "interval"] {
+        let mut apart: AnyDomain = spec.parse().unwrap();
+        apart.assign(y, &1.into());
+        let mut met = together.meet(&apart);
+        assert_eq!(met.bounds(&y.into()), Some(Interval::point(1)), "{spec}");
+        met.forget(&[y]);
+        assert_eq!(met.constraints(), [], "{spec}");
+    }
+}

@@ -148,9 +148,22 @@ impl<D: Domain> Packs<D> {
         }
     }
 
+    /// `other`, in the packs of `self`. A fact in a pack that is not its variable's would outlive
+    /// an assignment to that variable.
+    fn repacked(&self, other: &Self) -> Self {
+        let (own, theirs) = (&self.layout, &other.layout);
+        if Rc::ptr_eq(own, theirs) || own.first_of == theirs.first_of {
+            return other.clone();
+        }
+        let mut repacked = self.with(Some(VarMap::default()));
+        other.constraints().iter().for_each(|constraint| repacked.assume(constraint));
+        repacked
+    }
+
     fn joined(&self, other: &Self, combine: impl Fn(&D, &D) -> D) -> Self {
+        let other = self.repacked(other);
         let (Some(a), Some(b)) = (&self.packs, &other.packs) else {
-            return if self.is_bottom() { other.clone() } else { self.clone() };
+            return if self.is_bottom() { other } else { self.clone() };
         };
         self.with(Some(a.intersection(b, |x, y| {
             let state = combine(&x.0, &y.0);
@@ -162,6 +175,7 @@ impl<D: Domain> Packs<D> {
         let combine = |x: &Pack<D>, y: &Pack<D>| {
             Some(combine(&x.0, &y.0)).filter(|state| !state.is_bottom()).map(Rc::new).map(Pack)
         };
+        let other = self.repacked(other);
         let both = self.packs.as_ref().zip(other.packs.as_ref());
         self.with(both.and_then(|(a, b)| a.union(b, combine)))
     }

@@ -46,6 +46,13 @@ impl Template {
         own.chain(axes(&system.vars())).chain(self.directions.iter().cloned()).collect()
     }
 
+    /// A polyhedron that was too large has dropped rows that the last widening still holds.
+    fn mentions(&self, var: Var) -> bool {
+        let mut widened = self.widened.iter().flat_map(|rows| rows.iter());
+        self.polyhedron.system.iter().any(|own| own.mentions(var))
+            || widened.any(|row| row.coefficient(var) != 0)
+    }
+
     fn changed(&mut self) -> &mut Polyhedra {
         self.widened = None;
         &mut self.polyhedron
@@ -136,8 +143,7 @@ impl Domain for Template {
     }
 
     fn forget(&mut self, vars: &[Var]) {
-        let is_mentioned = |&var: &Var| self.polyhedron.system.iter().any(|own| own.mentions(var));
-        if vars.iter().any(is_mentioned) {
+        if vars.iter().any(|&var| self.mentions(var)) {
             self.changed().forget(vars);
         }
     }

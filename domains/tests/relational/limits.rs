@@ -1,6 +1,8 @@
 //! States that would blow up lose precision, say so, and keep the simple facts.
 
-use fencepost_domains::{Budget, Constraint, Context, Domain, Interval, LinExpr, Polyhedra, Var};
+use fencepost_domains::{
+    Budget, Constraint, Context, Domain, Interval, LinExpr, Polyhedra, Template, Thresholds, Var,
+};
 
 /// A box of `dimension` variables from `corner`, the first two of which are equal.
 fn cube(context: &Context, dimension: u32, corner: impl Fn(u32) -> i128) -> Polyhedra {
@@ -40,4 +42,25 @@ fn a_join_with_no_steps_left_keeps_the_bounds() {
     context.budget = Budget::new(0);
     let joined = cube(&context, 4, |_| 0).join(&cube(&context, 4, |_| 5));
     assert_eq!(joined.bounds(&Var(3).into()), Some(Interval::between(0, 6)));
+}
+
+#[test]
+fn a_template_forgets_a_widened_row_that_its_polyhedron_had_no_room_for() {
+    let at_most = |lhs, factor, rhs| {
+        Constraint::NonNegative(LinExpr::new([(Var(lhs), -1), (Var(rhs), factor)], 0).unwrap())
+    };
+    let heaviest = at_most(999, 5, 0);
+    let mut star = Template::default();
+    for var in 1..110 {
+        star.assume(&at_most(var, 1, 0));
+    }
+    star.assume_within(&Var(0).into(), Interval::between(0, 9));
+    star.assume(&heaviest);
+    let mut head = star.widen(&star, &Thresholds::default());
+    assert!(star.entails(&heaviest) && !head.entails(&heaviest));
+
+    head.forget(&[Var(999)]);
+    let mut next = Template::default();
+    next.assume(&heaviest);
+    assert!(!head.widen(&next, &Thresholds::default()).entails(&heaviest));
 }
