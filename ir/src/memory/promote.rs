@@ -36,6 +36,7 @@ pub enum Calls {
     /// Callees load them again, and signatures stay as they are.
     Reload,
     /// Callees get them as further arguments, and give back those they write as further results.
+    /// A function that no entry reaches loses its body if it calls one of these.
     Pass,
 }
 
@@ -89,7 +90,23 @@ pub fn promote(module: &mut Module, across: Calls) -> bool {
     }
     let changed = !promoted.is_empty();
     promoted.into_iter().for_each(|(id, function)| module.functions[id] = function);
+    drop_stale_callers(module, &calls, &passed);
     changed
+}
+
+/// Unreachable functions are not rewritten, so their calls would lack the passed cells.
+fn drop_stale_callers(
+    module: &mut Module,
+    calls: &CallGraph,
+    passed: &SecondaryMap<FuncId, Passed>,
+) {
+    let reachable: FxHashSet<FuncId> = calls.bottom_up().collect();
+    let is_stale = |inst: &Inst| matches!(inst.op, Op::Call(callee, _) if !passed[callee].arguments.is_empty());
+    for (id, function) in &mut module.functions {
+        if !reachable.contains(&id) && function.insts().any(is_stale) {
+            function.blocks.clear();
+        }
+    }
 }
 
 fn runs_first(module: &Module, calls: &CallGraph, main: FuncId) -> bool {
