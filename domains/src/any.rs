@@ -25,7 +25,7 @@ impl AnyDomain {
     }
 
     /// The state inside, if it is a `D`.
-    pub fn downcast_ref<D: Domain>(&self) -> Option<&D> {
+    fn downcast_ref<D: Domain>(&self) -> Option<&D> {
         (&*self.0 as &dyn Any).downcast_ref()
     }
 

@@ -61,10 +61,7 @@ pub trait Domain: Clone + Debug + 'static {
 
     /// A congruence that `expr` satisfies.
     fn congruence(&self, expr: &LinExpr) -> Congruence {
-        match self.bounds(expr).and_then(Interval::as_point) {
-            Some(value) => Congruence::new(0, value),
-            None => Congruence::ALL,
-        }
+        self.bounds(expr).and_then(Interval::as_point).map_or(Congruence::ALL, Congruence::point)
     }
 
     /// Constraints that every member satisfies. Unless the state has several [`Domain::cases`],

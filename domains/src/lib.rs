@@ -10,6 +10,7 @@ mod combinator;
 mod constraint;
 mod context;
 mod domain;
+mod integer;
 pub mod laws;
 mod linear;
 mod operator;

@@ -4,6 +4,8 @@ use std::fmt;
 
 use smallvec::SmallVec;
 
+use crate::integer::common_divisor;
+
 /// A variable. Numbers may be large and far apart, so a domain does not index tables by them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub u32);
@@ -144,7 +146,7 @@ impl LinExpr {
 
     /// The greatest common divisor of the coefficients; zero for a constant.
     pub fn content(&self) -> i128 {
-        self.terms.iter().fold(0, |gcd, term| num_integer::gcd(gcd, term.1))
+        common_divisor(self.terms.iter().map(|term| term.1))
     }
 
     /// The value at a point, or `None` if it overflows.

@@ -25,6 +25,7 @@ pub enum SpecError {
     Unknown(String),
     /// Text that does not follow the grammar.
     #[error("expected {expected} at column {column}\n{choices}", choices = choices())]
+    #[non_exhaustive]
     Malformed {
         /// What should have come next.
         expected: &'static str,

@@ -5,9 +5,11 @@ use fencepost_domains::{
     Product, Thresholds, Var, catalogue, laws,
 };
 
+/// `FENCEPOST_TRIALS` multiplies the number of trials.
 fn check(spec: &str, trials: u64) {
+    let factor = std::env::var("FENCEPOST_TRIALS").map_or(1, |factor| factor.parse().unwrap());
     let domain: AnyDomain = spec.parse().unwrap();
-    if let Err(violation) = laws::check(&domain, 0..trials) {
+    if let Err(violation) = laws::check(&domain, 0..trials * factor) {
         panic!("{spec}: {violation}");
     }
 }

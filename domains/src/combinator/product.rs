@@ -6,9 +6,6 @@ use crate::{
     Budget, Congruence, Constraint, Context, Domain, Interval, LinExpr, Operator, Thresholds, Var,
 };
 
-/// Bounds past this most likely come from a machine type, and would make a relational state dense.
-const WIDE_BOUND: u128 = 1 << 30;
-
 /// About what it costs to ask both sides about one variable, and to tell them.
 const STEPS_TO_REDUCE: u64 = 6;
 
@@ -28,11 +25,6 @@ impl<A: Domain, B: Domain> Product<A, B> {
     /// The members of both `left` and `right`.
     pub fn new(left: A, right: B) -> Self {
         Self { left, right, budget: Budget::default() }
-    }
-
-    /// The two sides.
-    pub fn sides(&self) -> (&A, &B) {
-        (&self.left, &self.right)
     }
 
     fn with(&self, left: A, right: B) -> Self {
@@ -108,12 +100,11 @@ impl Values {
         if self.range == known.range {
             return;
         }
-        let narrow = |end: Option<i128>| end.filter(|end| end.unsigned_abs() < WIDE_BOUND);
-        let usual = Interval::new(narrow(self.range.lo()), narrow(self.range.hi()));
-        if let Some(usual) = usual.filter(|&usual| !known.range.is_within(usual)) {
+        let usual = self.range.without_wide_ends();
+        if !known.range.is_within(usual) {
             state.assume_within(&var.into(), usual);
         }
-        if usual != Some(self.range) {
+        if usual != self.range {
             state.assume_limits(var, self.range);
         }
     }

@@ -1,8 +1,8 @@
 //! Affine equalities (Karr, 1976).
 
 use super::equalities::{Equalities, Reduced};
-use super::integer::quotient;
 use super::{Empty, convex, linearise};
+use crate::integer::quotient;
 use crate::{
     Budget, Congruence, Constraint, Context, Domain, Interval, LinExpr, Operator, Thresholds, Var,
 };
@@ -114,7 +114,7 @@ impl Domain for Affine {
 
     fn congruence(&self, expr: &LinExpr) -> Congruence {
         match self.bounds(expr).and_then(Interval::as_point) {
-            Some(value) => Congruence::new(0, value),
+            Some(value) => Congruence::point(value),
             None => self.equalities.as_ref().map_or(Congruence::ALL, |own| own.congruence(expr)),
         }
     }

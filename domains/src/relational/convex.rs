@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 
-use super::WIDE;
 use crate::{Congruence, Constraint, Domain, Interval, LinExpr, Var};
 
 /// Assumes a constraint that is not linear. It can only move the ends of a range inwards.
@@ -64,12 +63,6 @@ pub(super) fn entails(state: &impl Domain, constraint: &Constraint) -> bool {
             range.as_point().is_some_and(|point| constraint.holds_at(|_| point) == Some(true))
         }),
     }
-}
-
-/// The ends of a type's range that are worth a constraint, such as zero for an unsigned type.
-pub(super) fn narrow_ends(limits: Interval) -> Interval {
-    let narrow = |end: Option<i128>| end.filter(|end| end.unsigned_abs() < WIDE);
-    Interval::new(narrow(limits.lo()), narrow(limits.hi())).unwrap_or(Interval::ALL)
 }
 
 /// `var := value` where `value` mentions `var`, by way of a variable that is not `in_use`.

@@ -4,8 +4,9 @@
 use std::rc::Rc;
 
 use super::Empty;
-use super::integer::{cancel, cancelling_factors, combination, content, primitive, product};
+use super::scaling::{cancel, combination, primitive};
 use super::sorted_map::SortedMap;
+use crate::integer::{cancelling_factors, product};
 use crate::{Congruence, LinExpr, Var};
 
 /// Rows that equal zero. Each defines its *pivot*, which is in no other row; the other variables
@@ -62,7 +63,7 @@ impl Equalities {
 
     /// The class of `expr`, given only that the free variables are integers.
     pub(super) fn congruence(&self, expr: &LinExpr) -> Congruence {
-        let class = |expr: &LinExpr| Congruence::new(content(expr), expr.offset());
+        let class = |expr: &LinExpr| Congruence::new(expr.content(), expr.offset());
         match self.reduce(expr) {
             Some(Reduced { expr, scale: 1 }) => class(&expr),
             _ => class(expr),
@@ -161,7 +162,7 @@ impl Equalities {
 
 /// A primitive row, if it can be zero at an integer point.
 fn solvable(row: LinExpr) -> Result<LinExpr, Empty> {
-    if content(&row) == 1 || row.offset() == 0 { Ok(row) } else { Err(Empty) }
+    if row.content() == 1 || row.offset() == 0 { Ok(row) } else { Err(Empty) }
 }
 
 /// A row of one system, and what is left of it once another system has reduced it.

@@ -6,8 +6,7 @@
 //! p = x * y, x >= 1, y >= 2    (x - 1)(y - 2) >= 0, which is p >= 2x + y - 2
 //! ```
 
-use super::WIDE;
-use super::convex::narrow_ends;
+use crate::value::WIDE;
 use crate::{Constraint, Domain, Interval, LinExpr, Operator, Var};
 
 /// [`Domain::apply`] for any domain of linear constraints.
@@ -67,7 +66,7 @@ impl Operand<'_> {
 
     /// Each finite end `e`, with the sign `s` for which `s·(operand - e) >= 0`.
     fn ends(self) -> impl Iterator<Item = (i128, i128)> {
-        let range = narrow_ends(self.range);
+        let range = self.range.without_wide_ends();
         [range.lo().zip(Some(1)), range.hi().zip(Some(-1))].into_iter().flatten()
     }
 
@@ -116,11 +115,11 @@ impl Facts {
     /// (McCormick, 1976). A square is also at least its root.
     fn product(&mut self, x: Operand, y: Operand) {
         for (a, s) in x.ends() {
-            // The corner far from zero says little, and makes every later hull larger.
-            for (b, t) in y
-                .ends()
-                .filter(|&(b, t)| x.sign() != Some(-s) || y.sign() != Some(-t) || a * b == 0)
-            {
+            for (b, t) in y.ends() {
+                // The corner far from zero says little, and makes every later hull larger.
+                if x.sign() == Some(-s) && y.sign() == Some(-t) && a * b != 0 {
+                    continue;
+                }
                 let sign = s * t;
                 self.add(sign, &[(-sign * b, x), (-sign * a, y)], sign * a * b);
             }
@@ -139,9 +138,9 @@ impl Facts {
             self.add(-divisor, &[(1, x)], slack(1));
             self.add(divisor, &[(-1, x)], slack(-1));
         } else if let (Some(sign), true) = (x.sign(), y.is_natural()) {
-            let least = narrow_ends(y.range).lo().unwrap_or(1).max(1);
+            let least = y.range.without_wide_ends().lo().unwrap_or(1).max(1);
             self.add(-sign * least, &[(sign, x)], 0);
-            if let Some(greatest) = narrow_ends(y.range).hi() {
+            if let Some(greatest) = y.range.without_wide_ends().hi() {
                 self.add(sign * greatest, &[(-sign, x)], greatest - 1);
             }
         } else if let Some(sign) = x.sign() {

@@ -3,10 +3,10 @@
 mod affine;
 mod convex;
 mod equalities;
-mod integer;
 mod linearise;
 mod pairwise;
 mod polyhedra;
+mod scaling;
 mod simplex;
 mod sorted_map;
 mod template;
@@ -20,7 +20,3 @@ pub use template::Template;
 /// An operation found that no integers satisfy the constraints.
 #[derive(Debug)]
 struct Empty;
-
-/// The magnitude from which a bound is taken for the limit of a machine type, or an echo of one,
-/// rather than a fact about the program.
-const WIDE: u128 = 1 << 30;

@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use super::Polyhedra;
-use super::integer::tightened;
 use super::polyhedra::{System, at_threshold, axes};
+use super::scaling::tightened;
 use crate::{
     Budget, Congruence, Constraint, Context, Domain, Interval, LinExpr, Operator, Thresholds, Var,
 };

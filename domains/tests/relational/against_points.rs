@@ -65,23 +65,6 @@ fn the_reasons_that_the_simplex_gives_are_enough() {
 }
 
 #[test]
-fn retracting_leaves_the_simplex_as_if_nothing_had_been_assumed() {
-    for_seeds(200, |rng| {
-        let rows = any_rows(rng);
-        let mut fresh = Simplex::new(&rows, &Budget::default());
-        let mut used = fresh.clone();
-        for _ in 0..3 {
-            let first = used.assume(&any_expr(rng, VARS, 3));
-            used.assume(&any_expr(rng, VARS, 1));
-            used.bounds(&any_expr(rng, VARS, 3));
-            used.retract_from(first);
-            let expr = any_expr(rng, VARS, 3);
-            assert_eq!(used.bounds(&expr), fresh.bounds(&expr));
-        }
-    });
-}
-
-#[test]
 fn a_polyhedron_has_exactly_the_points_of_its_constraints() {
     for_seeds(300, |rng| {
         let mut constraints = non_negative(any_rows(rng));

@@ -3,14 +3,11 @@
 use fastrand::Rng;
 use fencepost_domains::{Constraint, Domain, LinExpr, Var};
 
-/// `usual`, times the factor in `FENCEPOST_TRIALS` for a longer search.
-pub(crate) fn trials(usual: u64) -> u64 {
-    usual * std::env::var("FENCEPOST_TRIALS").map_or(1, |factor| factor.parse().unwrap())
-}
-
 /// Runs `test` with a generator for each of `usual` seeds, which a failure prints last.
+/// `FENCEPOST_TRIALS` multiplies their number.
 pub(crate) fn for_seeds(usual: u64, test: impl Fn(&mut Rng)) {
-    for seed in 0..trials(usual) {
+    let factor = std::env::var("FENCEPOST_TRIALS").map_or(1, |factor| factor.parse().unwrap());
+    for seed in 0..usual * factor {
         println!("seed {seed}");
         test(&mut Rng::with_seed(seed));
     }

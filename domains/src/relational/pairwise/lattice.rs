@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 
 use super::graph::{Graph, Literal, improves};
-use crate::relational::{Empty, WIDE};
+use crate::relational::Empty;
+use crate::value::WIDE;
 use crate::{Budget, Thresholds};
 
 /// The most edges that one join may draw from bounds alone. A hundred constants that change at once

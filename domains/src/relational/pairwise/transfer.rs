@@ -3,8 +3,9 @@
 use smallvec::SmallVec;
 
 use super::graph::{Graph, Literal, least, plus};
+use crate::integer::{product, quotient};
 use crate::relational::Empty;
-use crate::relational::integer::{product, quotient, tightened};
+use crate::relational::scaling::tightened;
 use crate::{Budget, LinExpr, Var};
 
 /// The most terms for which every way of pairing them along edges is tried.

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use crate::Budget;
-use crate::relational::integer::{cancelling_factors, common_divisor, quotient};
+use crate::integer::{cancelling_factors, common_divisor, quotient};
 
 /// The most rays that a cone may have at any time. Their number can be exponential in the
 /// dimension, and a cut takes time cubic in it.

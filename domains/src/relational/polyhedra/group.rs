@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::rows::{irredundant, keep_simplest, vars_of};
-use crate::relational::integer::product;
+use crate::integer::product;
 use crate::relational::{Empty, Simplex};
 use crate::{Budget, LinExpr, Var};
 

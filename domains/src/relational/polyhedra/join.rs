@@ -10,7 +10,7 @@ use super::System;
 use super::cone::{Cone, TooLarge, Vector, vector};
 use super::rows::{components, irredundant, keep_simplest, normalised, vars_of, weight};
 use crate::relational::equalities::Equalities;
-use crate::relational::integer::primitive;
+use crate::relational::scaling::primitive;
 use crate::{Budget, LinExpr, Var};
 
 /// The most variables over which a hull is tried. Beyond that, it would nearly always be too large.

@@ -96,7 +96,7 @@ impl Domain for Polyhedra {
 
     /// Wide limits would make every polyhedron a box, with two corners for each variable.
     fn assume_limits(&mut self, var: Var, limits: Interval) {
-        self.assume_within(&var.into(), convex::narrow_ends(limits));
+        self.assume_within(&var.into(), limits.without_wide_ends());
     }
 
     fn assign(&mut self, var: Var, value: &LinExpr) {
@@ -121,7 +121,7 @@ impl Domain for Polyhedra {
 
     fn congruence(&self, expr: &LinExpr) -> Congruence {
         match (self.bounds(expr).and_then(Interval::as_point), &self.system) {
-            (Some(value), _) => Congruence::new(0, value),
+            (Some(value), _) => Congruence::point(value),
             (None, Some(own)) => own.equalities.congruence(expr),
             (None, None) => Congruence::ALL,
         }

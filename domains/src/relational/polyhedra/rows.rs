@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::relational::integer::{cancel, tightened};
+use crate::relational::scaling::{cancel, tightened};
 use crate::relational::{Empty, Simplex};
 use crate::{Budget, LinExpr, Var};
 

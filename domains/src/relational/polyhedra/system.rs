@@ -11,8 +11,9 @@ use smallvec::SmallVec;
 
 use super::group::{Group, Terms};
 use super::rows::{components, eliminate, normalised, vars_of};
+use crate::integer::quotient;
 use crate::relational::equalities::{Equalities, Reduced};
-use crate::relational::integer::{cancel, quotient, tightened};
+use crate::relational::scaling::{cancel, tightened};
 use crate::relational::sorted_map::SortedMap;
 use crate::relational::{Empty, convex};
 use crate::{Budget, Constraint, Interval, LinExpr, Var};

@@ -5,7 +5,7 @@
 
 use super::System;
 use super::join::axes;
-use crate::relational::integer::tightened;
+use crate::relational::scaling::tightened;
 use crate::{LinExpr, Thresholds};
 
 impl System {

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use self::number::{Fraction, Whole};
 use self::tableau::{Bound, Feasibility, Side, Tableau};
-use super::integer::{common_divisor, content, product, quotient};
+use crate::integer::{common_divisor, product, quotient};
 use crate::{Budget, Interval, LinExpr, Var};
 
 /// A conjunction of linear inequalities, which answers each question from where the last one ended.
@@ -46,8 +46,8 @@ enum Effect {
     Implied,
     /// Nothing: it is false alone, or together with the assumption of this number.
     Clashed(Option<usize>),
-    /// It replaced a bound.
-    Bounded { unknown: usize, side: Side, previous: Option<Bound> },
+    /// It set a bound.
+    Bounded { unknown: usize, side: Side },
 }
 
 type Terms = SmallVec<[(usize, i128); 8]>;
@@ -85,16 +85,6 @@ impl Simplex {
         self.assumptions.push(effect);
         self.feasibility = Feasibility::Undecided;
         number
-    }
-
-    /// Takes back the assumption numbered `first`, and all later ones.
-    pub fn retract_from(&mut self, first: usize) {
-        for effect in self.assumptions.drain(first.min(self.assumptions.len())..).rev() {
-            if let Effect::Bounded { unknown, side, previous } = effect {
-                self.tableau.set_bound(unknown, side, previous);
-            }
-        }
-        self.feasibility = Feasibility::Undecided;
     }
 
     /// The numbers, in order, of some assumptions that no integers satisfy together.
@@ -167,9 +157,9 @@ impl Simplex {
     }
 
     /// Drops the assumption `row`, numbered `number`, if the others imply it over the rationals,
-    /// and tells whether it did. Nothing can be retracted afterwards.
+    /// and tells whether it did.
     pub(super) fn drop_if_redundant(&mut self, number: usize, row: &LinExpr) -> bool {
-        let Effect::Bounded { unknown, side, .. } = self.assumptions[number] else { return false };
+        let Effect::Bounded { unknown, side } = self.assumptions[number] else { return false };
         if !matches!(self.solve(), Feasibility::Feasible) {
             return false;
         }
@@ -231,7 +221,7 @@ impl Simplex {
 
     /// Turns `row >= 0` into a bound on a variable, or on a new unknown for its terms.
     fn impose(&mut self, row: &LinExpr, reason: usize) -> Effect {
-        let divisor = content(row);
+        let divisor = row.content();
         if divisor == 0 {
             return if row.offset() >= 0 { Effect::Implied } else { Effect::Clashed(None) };
         }
@@ -252,8 +242,8 @@ impl Simplex {
         {
             return Effect::Clashed(Some(other.reason));
         }
-        let previous = self.tableau.set_bound(unknown, side, Some(Bound { value, reason }));
-        Effect::Bounded { unknown, side, previous }
+        self.tableau.set_bound(unknown, side, Some(Bound { value, reason }));
+        Effect::Bounded { unknown, side }
     }
 
     fn unknown(&self, var: Var) -> Option<usize> {

@@ -9,7 +9,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
-use crate::relational::integer::{gcd, product, quotient};
+use crate::integer::{gcd, product, quotient};
 
 /// An integer. It is `Big` only if it has to be.
 #[derive(Clone, Debug, PartialEq, Eq)]

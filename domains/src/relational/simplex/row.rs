@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 use smallvec::{SmallVec, smallvec};
 
 use super::number::{Fraction, Whole};
-use crate::relational::integer::gcd;
+use crate::integer::gcd;
 
 /// `denominator · basic = Σ cell · column`.
 #[derive(Clone, Debug)]

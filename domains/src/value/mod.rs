@@ -18,6 +18,7 @@ pub use self::congruence::Congruence;
 pub use self::constant::Constant;
 pub use self::constant_set::ConstantSet;
 pub use self::interval::Interval;
+pub(crate) use self::interval::WIDE;
 pub use self::lifted::Lifted;
 pub use self::parity::Parity;
 pub use self::sign::Sign;

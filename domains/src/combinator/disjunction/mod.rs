@@ -3,8 +3,9 @@
 //!
 //! The three differ only in which cases a join merges.
 
+mod merge;
+
 use std::cell::LazyCell;
-use std::collections::BTreeMap;
 use std::fmt::{self, Debug};
 use std::rc::Rc;
 
@@ -17,10 +18,6 @@ use crate::{
 /// Room for every sign of two flags. A join compares each pair of cases.
 const MOST_CASES: usize = 9;
 
-/// A widening adds unlabelled cases up to this many. Each costs an iteration of the loop, and
-/// nested loops multiply them.
-const MOST_CASES_WIDENED: usize = 4;
-
 /// This many widenings in a row stay within what the inner domain alone would find. That cannot go
 /// on for ever, since it holds each case back from the limit of its own widening.
 const MOST_CLIPPED_WIDENINGS: u32 = 16;
@@ -30,9 +27,6 @@ const STEPS_PER_CASE: usize = 16;
 
 /// Labels longer than this would almost never fit in [`MOST_CASES`].
 const LONGEST_LABEL: usize = 16;
-
-/// A flag's values from zero to this are told apart; the others only by their sign.
-const LARGEST_FLAG_VALUE: i128 = 7;
 
 /// The union of at most nine states, and of only one once the budget is spent.
 #[derive(Clone)]
@@ -155,99 +149,6 @@ impl<D: Domain> Disjunction<D> {
         }
     }
 
-    /// A label for each of `cases`; `None` under a policy that has none.
-    fn labels(&self, cases: &[Case<D>]) -> Option<Vec<Label>> {
-        let mut labels = match self.setup.policy {
-            Policy::Powerset => return None,
-            Policy::Paths => return Some(cases.iter().map(|case| case.path.clone()).collect()),
-            Policy::States => vec![Label::new(); cases.len()],
-        };
-        self.charge(self.setup.flags.len() * cases.len());
-        let classes = |&flag: &Var| cases.iter().map(|case| class(&case.state, flag)).collect();
-        let columns = self.setup.flags.iter().map(classes);
-        let telling = columns.filter(|column: &Vec<_>| column.iter().any(|c| *c != column[0]));
-        for column in telling.take(LONGEST_LABEL) {
-            labels.iter_mut().zip(column).for_each(|(label, class)| label.push(class));
-        }
-        Some(labels)
-    }
-
-    /// A state that holds `cases`, merged as the policy says and the room requires.
-    fn gathered(&self, cases: impl IntoIterator<Item = Case<D>>) -> Self {
-        let mut kept = self.with(Vec::new());
-        for case in cases {
-            if !case.state.is_bottom() && !kept.covers(&case.state) {
-                kept.cases.retain(|earlier| !earlier.state.leq(&case.state));
-                kept.cases.push(case);
-            }
-        }
-        match self.labels(&kept.cases) {
-            Some(labels) => kept.merge_by_label(&labels),
-            None => kept.merge_the_most_alike(),
-        }
-        kept
-    }
-
-    /// Merges cases whose labels agree, on the longest prefix that leaves few enough.
-    fn merge_by_label(&mut self, labels: &[Label]) {
-        let grouped = |length: usize| {
-            let mut groups: BTreeMap<&[(i64, i64)], Vec<&Case<D>>> = BTreeMap::new();
-            for (label, case) in labels.iter().zip(&self.cases) {
-                groups.entry(&label[..length.min(label.len())]).or_default().push(case);
-            }
-            groups
-        };
-        let longest = labels.iter().map(Vec::len).max().unwrap_or(0);
-        let fitting = (0..=longest).rev().map(grouped).find(|groups| groups.len() <= self.room());
-        let merge = |group: Vec<&Case<D>>| group.into_iter().cloned().reduce(|a, b| a.joined(&b));
-        self.cases =
-            fitting.into_iter().flat_map(BTreeMap::into_values).filter_map(merge).collect();
-    }
-
-    fn merge_the_most_alike(&mut self) {
-        if self.cases.len() <= self.room() {
-            return;
-        }
-        let mut outlines: Vec<_> = self.states_of_cases().map(|s| self.outline(s)).collect();
-        while self.cases.len() > self.room() {
-            let pairs = (0..outlines.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
-            let closest = pairs.rev().min_by_key(|&(i, j)| distance(&outlines[i], &outlines[j]));
-            let Some((i, j)) = closest else { return };
-            let absorbed = self.cases.remove(j);
-            self.cases[i] = self.cases[i].joined(&absorbed);
-            outlines.remove(j);
-            outlines[i] = self.outline(&self.cases[i].state);
-        }
-    }
-
-    /// The sorted constraints of `state`, by which cases are compared while the budget lasts.
-    fn outline(&self, state: &D) -> Vec<Constraint> {
-        if self.setup.budget.is_exhausted() {
-            return Vec::new();
-        }
-        let mut constraints = state.constraints();
-        self.charge(constraints.len());
-        constraints.sort_unstable();
-        constraints
-    }
-
-    /// The case that a widening grows to hold `new`, or `None` to add it as a case of its own.
-    fn case_to_widen(&self, new: &Case<D>) -> Option<usize> {
-        let labels = self.labels(&[self.cases.as_slice(), std::slice::from_ref(new)].concat());
-        let twin = labels.and_then(|labels| {
-            let (label, existing) = labels.split_last()?;
-            existing.iter().rposition(|other| other == label)
-        });
-        let most =
-            if self.setup.policy == Policy::States { MOST_CASES } else { MOST_CASES_WIDENED };
-        if twin.is_some() || self.cases.len() < most.min(self.room()) {
-            return twin;
-        }
-        let outline = self.outline(&new.state);
-        let distance_to = |&i: &usize| distance(&outline, &self.outline(&self.cases[i].state));
-        (0..self.cases.len()).rev().min_by_key(distance_to)
-    }
-
     /// One state that holds every case.
     fn hull(&self) -> Option<D> {
         self.charge(self.cases.len());
@@ -264,24 +165,6 @@ impl<D: Domain> Case<D> {
     fn met(&self, other: &Self) -> Self {
         Self { state: self.state.meet(&other.state), path: self.path.clone() }
     }
-}
-
-/// The value of `flag` if it is one small number, and otherwise the signs of its bounds.
-fn class(state: &impl Domain, flag: Var) -> (i64, i64) {
-    let range = state.bounds(&flag.into()).unwrap_or(Interval::ALL);
-    match range.as_point() {
-        Some(value @ 0..=LARGEST_FLAG_VALUE) => (value as i64, 0),
-        _ => (
-            -2 + range.lo().map_or(-1, i128::signum) as i64,
-            range.hi().map_or(1, i128::signum) as i64,
-        ),
-    }
-}
-
-/// How many constraints only one of two outlines has.
-fn distance(a: &[Constraint], b: &[Constraint]) -> usize {
-    let shared = a.iter().filter(|constraint| b.binary_search(constraint).is_ok()).count();
-    (a.len() + b.len()).saturating_sub(2 * shared)
 }
 
 impl<D: Domain> Domain for Disjunction<D> {

@@ -1,10 +1,15 @@
 //! Intervals of integers (Cousot and Cousot, 1977).
 
+mod bitwise;
 mod operators;
 
 use std::fmt;
 
 use crate::{Congruence, Operator, Thresholds, ValueDomain};
+
+/// The magnitude from which a bound is taken for the limit of a machine type, or an echo of one,
+/// rather than a fact about the program. Such bounds would make a relational state dense.
+pub(crate) const WIDE: u128 = 1 << 30;
 
 /// A non-empty range of integers, where an absent end is infinite.
 ///
@@ -94,6 +99,12 @@ impl Interval {
             2.. => Self { lo: scale(self.lo), hi: scale(self.hi) },
             _ => Self { lo: scale(self.hi), hi: scale(self.lo) },
         }
+    }
+
+    /// Only the ends that are worth a constraint, such as the zero of an unsigned type.
+    pub(crate) fn without_wide_ends(self) -> Self {
+        let narrow = |end: Option<i128>| end.filter(|end| end.unsigned_abs() < WIDE);
+        Self { lo: narrow(self.lo), hi: narrow(self.hi) }
     }
 }
 
