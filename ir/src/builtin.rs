@@ -164,7 +164,7 @@ impl Builtin {
     }
 
     /// Whether it may write to the object of its first argument. No builtin writes to another.
-    pub fn writes_first_argument(&self) -> bool {
+    pub(crate) fn writes_first_argument(&self) -> bool {
         matches!(self, Self::ScanBytes(..) | Self::CopyBytes | Self::FillBytes | Self::Free)
     }
 }

@@ -65,7 +65,7 @@ impl Dominators {
     }
 
     /// For each block, the blocks where its dominance ends.
-    pub fn frontiers(&self, cfg: &Cfg) -> SecondaryMap<Block, Vec<Block>> {
+    pub(crate) fn frontiers(&self, cfg: &Cfg) -> SecondaryMap<Block, Vec<Block>> {
         let mut frontiers: SecondaryMap<Block, Vec<Block>> = SecondaryMap::new();
         for &merge in cfg.order() {
             for edge in cfg.incoming(merge) {

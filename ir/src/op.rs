@@ -113,6 +113,24 @@ pub enum BinaryOp {
     Xor,
 }
 
+impl BinaryOp {
+    /// The usual infix symbol, such as `+` or `<<`.
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul => "*",
+            Self::Div => "/",
+            Self::Rem => "%",
+            Self::Shl => "<<",
+            Self::Shr => ">>",
+            Self::And => "&",
+            Self::Or => "|",
+            Self::Xor => "^",
+        }
+    }
+}
+
 /// What an integer `Add`, `Sub`, `Mul`, `Shl` or conversion does with a result outside its type.
 /// Other operations are marked `Wraps`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

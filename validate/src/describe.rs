@@ -6,8 +6,8 @@ use fencepost_analysis::domains::{Constraint, LinExpr, Var};
 use fencepost_analysis::{Claim, Fact};
 use fencepost_ir::interpret::{End, Resource};
 use fencepost_ir::{
-    BinaryOp, Block, Cfg, Definitions, Dominators, FuncId, Function, Module, Op, Point, Position,
-    SiteId, Terminator, Value,
+    Block, Cfg, Definitions, Dominators, FuncId, Function, Module, Op, Point, Position, SiteId,
+    Terminator, Value,
 };
 
 /// How many operations deep a value with no name is spelled out.
@@ -165,7 +165,7 @@ impl<'m> Describer<'m> {
             Some(&(Op::Copy(a) | Op::Convert(_, a))) if depth > 0 => self.spelled(a, depth - 1),
             Some(&Op::Binary(op, _, a, b)) if depth > 0 => {
                 let [a, b] = [a, b].map(|operand| self.spelled(operand, depth - 1));
-                format!("({a} {} {b})", symbol(op))
+                format!("({a} {} {b})", op.symbol())
             }
             _ => value.to_string(),
         }
@@ -210,21 +210,5 @@ impl Names {
 
     fn var(&self, var: Var) -> String {
         self.0[&Value::from_u32(var.0)].clone()
-    }
-}
-
-fn symbol(op: BinaryOp) -> &'static str {
-    match op {
-        BinaryOp::Add => "+",
-        BinaryOp::Sub => "-",
-        BinaryOp::Mul => "*",
-        BinaryOp::Div => "/",
-        BinaryOp::Rem => "%",
-        BinaryOp::Shl => "<<",
-        BinaryOp::Shr => ">>",
-        BinaryOp::And => "&",
-        BinaryOp::Or => "|",
-        BinaryOp::Xor => "^",
-        _ => "?",
     }
 }

@@ -27,6 +27,7 @@ pub trait World {
 #[non_exhaustive]
 pub enum Request<'a> {
     /// An integer.
+    #[non_exhaustive]
     Integer {
         /// The least that is accepted.
         least: i128,

@@ -53,7 +53,7 @@ pub struct Region {
 
 impl Region {
     /// What a pointer to the start of `object` reaches.
-    pub fn whole(object: Object) -> Self {
+    pub(crate) fn whole(object: Object) -> Self {
         let all = Stripes::new(0, u64::MAX, 0);
         Self { object, own: all, within: all }
     }

@@ -6,8 +6,9 @@ use smallvec::{SmallVec, smallvec};
 use super::line::{Line, Parsed, Token};
 use super::read_module::{Labels, Reader};
 use super::words::name_in;
-use crate::verify::Point;
-use crate::{Block, BranchSite, FuncId, Function, Inst, Op, Target, Terminator, Type, Value};
+use crate::{
+    Block, BranchSite, FuncId, Function, Inst, Op, Point, Target, Terminator, Type, Value,
+};
 
 /// `label: type`, perhaps followed by the value's name in the source.
 pub(super) struct Definition<'a> {
@@ -155,7 +156,7 @@ impl<'a> Body<'_, 'a> {
 
     fn note_origin(&mut self, line: &Line<'a>) {
         let block = self.current;
-        let point = Point { block, index: self.function().blocks[block].insts.len() };
+        let point = Point { block, after: self.function().blocks[block].insts.len() };
         self.origins.points.insert(point, (line.number, line.indent));
     }
 

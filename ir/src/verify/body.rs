@@ -3,8 +3,8 @@
 use cranelift_entity::SecondaryMap;
 
 use super::types::Typing;
-use super::{Point, Rule, position, require};
-use crate::{Block, Cfg, Dominators, Function, Module, Value};
+use super::{Rule, position, require};
+use crate::{Block, Cfg, Dominators, Function, Module, Point, Value};
 
 type Outcome = Result<(), (Point, String)>;
 
@@ -22,17 +22,17 @@ pub(super) fn verify(module: &Module, function: &Function) -> Outcome {
         let reached = block == Function::ENTRY || !cfg.incoming(block).is_empty();
         require(reached, "no path reaches this block").map_err(&start)?;
         data.position.map_or(Ok(()), |place| position(module, place)).map_err(&start)?;
-        body.define(&data.params, Point { block, index: 0 }).map_err(&start)?;
-        for (index, inst) in data.insts.iter().enumerate() {
-            body.define(&inst.results, Point { block, index: index + 1 })
-                .map_err(at(block, index))?;
+        body.define(&data.params, Point { block, after: 0 }).map_err(&start)?;
+        for (after, inst) in data.insts.iter().enumerate() {
+            body.define(&inst.results, Point { block, after: after + 1 })
+                .map_err(at(block, after))?;
         }
     }
     body.uses(&Typing { module, function })
 }
 
-fn at(block: Block, index: usize) -> impl Fn(String) -> (Point, String) {
-    move |message| (Point { block, index }, message)
+fn at(block: Block, after: usize) -> impl Fn(String) -> (Point, String) {
+    move |message| (Point { block, after }, message)
 }
 
 fn targets(function: &Function) -> Outcome {
@@ -64,17 +64,17 @@ impl Body<'_> {
     fn uses(&self, typing: &Typing<'_>) -> Outcome {
         typing.parameters().map_err(at(Function::ENTRY, 0))?;
         for (block, data) in &self.function.blocks {
-            for (index, inst) in data.insts.iter().enumerate() {
-                self.available(inst.op.operands(), Point { block, index })
+            for (after, inst) in data.insts.iter().enumerate() {
+                self.available(inst.op.operands(), Point { block, after })
                     .and_then(|()| typing.inst(inst))
-                    .map_err(at(block, index))?;
+                    .map_err(at(block, after))?;
             }
-            let (terminator, index) = (&data.terminator, data.insts.len());
+            let (terminator, after) = (&data.terminator, data.insts.len());
             let args = terminator.targets().iter().flat_map(|target| &target.args);
             let operands = terminator.own_operands().iter().chain(args).copied();
-            self.available(operands, Point { block, index })
+            self.available(operands, Point { block, after })
                 .and_then(|()| typing.terminator(terminator))
-                .map_err(at(block, index))?;
+                .map_err(at(block, after))?;
         }
         Ok(())
     }
@@ -85,7 +85,7 @@ impl Body<'_> {
                 return Err(format!("operand {number} is never defined"));
             };
             let dominated = if from.block == point.block {
-                from.index <= point.index
+                from.after <= point.after
             } else {
                 self.dominators.dominates(from.block, point.block)
             };

@@ -12,7 +12,7 @@ mod types;
 
 use std::fmt;
 
-use crate::{Block, FuncId, Function, Global, Module, Position, Type};
+use crate::{FuncId, Function, Global, Module, Point, Position, Type};
 
 /// A rule that a module breaks.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -24,14 +24,8 @@ pub struct VerifyError {
     /// The rule.
     pub message: String,
     pub(crate) function: Option<FuncId>,
+    /// Just before the instruction or terminator that breaks the rule.
     pub(crate) point: Option<Point>,
-}
-
-/// An instruction of a block, or its terminator if `index` is past the instructions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Point {
-    pub(crate) block: Block,
-    pub(crate) index: usize,
 }
 
 /// The outcome of testing one rule, before it is given a subject.
@@ -79,8 +73,8 @@ fn about(subject: impl fmt::Display) -> impl FnOnce(String) -> VerifyError {
 
 fn describe(function: &Function, point: Option<Point>) -> String {
     let name = &function.name;
-    let Some(Point { block, index }) = point else { return format!("function {name:?}") };
-    match function.blocks[block].insts.get(index) {
+    let Some(Point { block, after }) = point else { return format!("function {name:?}") };
+    match function.blocks[block].insts.get(after) {
         Some(inst) => format!("function {name:?}, {block}, {:?} = {:?}", inst.results, inst.op),
         None => format!("function {name:?}, {block}, {:?}", function.blocks[block].terminator),
     }

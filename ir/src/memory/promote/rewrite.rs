@@ -1,15 +1,4 @@
-//! Keeps scalars that live in memory in values as well.
-//!
-//! ```text
-//! store g, x                    store g, x
-//! a = load g                    a = copy x
-//! store p, y   (p may be g)  => store p, y
-//! b = load g                    t = load g; b = copy t
-//! ```
-//!
-//! A *cell* is a fixed place in a global, or in the object that an `alloc` made last. Every store
-//! stays, so memory is always right; a cell is loaded again after whatever else may write it.
-//! That is safe wherever its object exists, since the cell is inside the object.
+//! Rewrites one function, with a variable beside each of its cells.
 
 use std::collections::BTreeMap;
 
@@ -17,195 +6,28 @@ use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
-use super::{Object, PointsTo, Region};
+use super::cells::{Cell, Passed, cell_at};
+use crate::memory::{Object, PointsTo};
 use crate::{
-    Address, Block, Builtin, CallGraph, Cfg, Contents, Definitions, Dominators, FuncId, Function,
-    Inst, Module, Op, Terminator, Type, Value, Variable, Variables,
+    Address, Block, Builtin, Cfg, Contents, Definitions, Dominators, FuncId, Function, Inst,
+    Module, Op, Terminator, Type, Value, Variable, Variables,
 };
 
-/// Cells of one function. Each may cost a load after every call.
-const MAX_CELLS: usize = 256;
-
-/// Global cells that are passed to one function, each of which an analysis must then track.
-const MAX_PASSED: usize = 12;
-
-/// What promotion does about globals at calls.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Calls {
-    /// Callees load them again, and signatures stay as they are.
-    Reload,
-    /// Callees get them as further arguments, and give back those they write as further results.
-    /// A function that no entry reaches loses its body if it calls one of these.
-    Pass,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Cell {
-    object: Object,
-    offset: i64,
-    ty: Type,
-}
-
-impl Cell {
-    fn address(self, base: Value, index: Value) -> Address {
-        Address { base, index, stride: 0, offset: self.offset }
-    }
-
-    fn is_in(self, regions: &[Region]) -> bool {
-        let unused = Value::from_u32(0);
-        let address = self.address(unused, unused);
-        let own = Region::whole(self.object).at(&address, Some(0), self.ty.bytes().into());
-        regions.iter().any(|region| region.overlaps(own))
-    }
-}
-
-/// The global cells that a function takes and gives back.
-#[derive(Clone, Default)]
-struct Passed {
-    arguments: Vec<Cell>,
-    results: Vec<Cell>,
-}
-
-/// Replaces the loads of cells in the reachable functions of `module` by copies, and tells whether
-/// there were any. Values keep their numbers and blocks their shape.
-pub fn promote(module: &mut Module, across: Calls) -> bool {
-    let calls = CallGraph::new(module);
-    let points_to = PointsTo::new(module, &calls);
-    let mut loaded: SecondaryMap<FuncId, Vec<Cell>> = SecondaryMap::new();
-    calls.bottom_up().for_each(|id| loaded[id] = loaded_cells(module, &points_to, id));
-    let passed = match across {
-        Calls::Reload => SecondaryMap::new(),
-        Calls::Pass => passed_cells(module, &calls, &points_to, &loaded),
-    };
-    let mut promoted = Vec::new();
-    for id in calls.bottom_up() {
-        let needed = calls.callees(id).iter().chain([&id]).flat_map(|&f| &passed[f].arguments);
-        let cells: Vec<Cell> = loaded[id].iter().chain(needed).copied().collect();
-        if !cells.is_empty() {
-            let is_first = module.main == Some(id) && runs_first(module, &calls, id);
-            let source = Source { module, points_to: &points_to, passed: &passed, id, is_first };
-            promoted.push((id, Rewriter::new(&source, &cells).rewrite()));
-        }
-    }
-    let changed = !promoted.is_empty();
-    promoted.into_iter().for_each(|(id, function)| module.functions[id] = function);
-    drop_stale_callers(module, &calls, &passed);
-    changed
-}
-
-/// Unreachable functions are not rewritten, so their calls would lack the passed cells.
-fn drop_stale_callers(
-    module: &mut Module,
-    calls: &CallGraph,
-    passed: &SecondaryMap<FuncId, Passed>,
-) {
-    let reachable: FxHashSet<FuncId> = calls.bottom_up().collect();
-    let is_stale = |inst: &Inst| matches!(inst.op, Op::Call(callee, _) if !passed[callee].arguments.is_empty());
-    for (id, function) in &mut module.functions {
-        if !reachable.contains(&id) && function.insts().any(is_stale) {
-            function.blocks.clear();
-        }
-    }
-}
-
-fn runs_first(module: &Module, calls: &CallGraph, main: FuncId) -> bool {
-    module.exports.is_empty() && calls.callers(main).is_empty()
-}
-
-/// The cell at `address`, with the size of its object, if it is one.
-fn cell_at(
-    module: &Module,
-    definitions: &Definitions,
-    id: FuncId,
-    mut address: Address,
-    ty: Type,
-) -> Option<(Cell, i128)> {
-    let mut offset = 0i128;
-    let (object, size) = loop {
-        let step = definitions.constant(address.index)?.checked_mul(address.stride.into())?;
-        offset = offset.checked_add(step)?.checked_add(address.offset.into())?;
-        let base = definitions.original(address.base);
-        match definitions.op(base)? {
-            Op::Member(outer, _) => address = *outer,
-            Op::Global(global) => {
-                break (Object::Global(*global), module.globals[*global].size.into());
-            }
-            Op::Alloc { factors, .. } => {
-                let product = |size: i128, &factor| size.checked_mul(definitions.constant(factor)?);
-                break (Object::Alloc(id, base), factors.iter().try_fold(1, product)?);
-            }
-            _ => return None,
-        }
-    };
-    let cell = Cell { object, offset: offset.try_into().ok()?, ty };
-    (offset >= 0 && offset + i128::from(ty.bytes()) <= size).then_some((cell, size))
-}
-
-/// The cells that `id` loads. An element of an array that it also indexes is not worth having.
-fn loaded_cells(module: &Module, points_to: &PointsTo, id: FuncId) -> Vec<Cell> {
-    let function = &module.functions[id];
-    let definitions = Definitions::new(function);
-    let (mut cells, mut indexed) = (Vec::new(), BTreeMap::<Object, Vec<Region>>::new());
-    let mut seen = FxHashSet::default();
-    for inst in function.insts() {
-        match inst.op {
-            Op::Load(at) => {
-                let cell = cell_at(module, &definitions, id, at, function.type_of(inst.results[0]));
-                cells.extend(cell.filter(|&(cell, _)| seen.insert(cell)));
-            }
-            Op::Store(at, _) if definitions.constant(at.index).is_none() => {
-                for region in points_to.writes(module, id, &inst.op) {
-                    indexed.entry(region.object()).or_default().push(region);
-                }
-            }
-            _ => {}
-        }
-    }
-    let is_scalar = |&(cell, size): &(Cell, i128)| {
-        size == cell.ty.bytes().into()
-            || !indexed.get(&cell.object).is_some_and(|regions| cell.is_in(regions))
-    };
-    cells.retain(is_scalar);
-    cells.sort_by_key(|&(_, size)| size);
-    cells.into_iter().map(|(cell, _)| cell).take(MAX_CELLS).collect()
-}
-
-fn passed_cells(
-    module: &Module,
-    calls: &CallGraph,
-    points_to: &PointsTo,
-    loaded: &SecondaryMap<FuncId, Vec<Cell>>,
-) -> SecondaryMap<FuncId, Passed> {
-    let mut passed: SecondaryMap<FuncId, Passed> = SecondaryMap::new();
-    let entries: FxHashSet<FuncId> = module.entries().collect();
-    for group in calls.groups() {
-        let callees = group.iter().flat_map(|&id| calls.callees(id));
-        let inherited = callees.flat_map(|&callee| &passed[callee].arguments);
-        let mut seen = FxHashSet::default();
-        let arguments: Vec<Cell> = (group.iter().flat_map(|&id| &loaded[id]).chain(inherited))
-            .filter(|cell| matches!(cell.object, Object::Global(_)) && !cell.ty.is_float())
-            .filter(|&&cell| seen.insert(cell))
-            .take(MAX_PASSED)
-            .copied()
-            .collect();
-        for &id in group.iter().filter(|id| !entries.contains(id)) {
-            let written = points_to.writes(module, id, &Op::Call(id, Vec::new()));
-            let results = arguments.iter().copied().filter(|cell| cell.is_in(&written)).collect();
-            passed[id] = Passed { arguments: arguments.clone(), results };
-        }
-    }
-    passed
-}
-
 /// The function to rewrite, in its module as it was.
-struct Source<'a> {
-    module: &'a Module,
-    points_to: &'a PointsTo,
-    passed: &'a SecondaryMap<FuncId, Passed>,
-    id: FuncId,
+pub(super) struct Source<'a> {
+    pub(super) module: &'a Module,
+    pub(super) points_to: &'a PointsTo,
+    pub(super) passed: &'a SecondaryMap<FuncId, Passed>,
+    pub(super) id: FuncId,
     /// Whether the globals still have their first contents when it starts.
-    is_first: bool,
+    pub(super) is_first: bool,
+}
+
+impl Source<'_> {
+    /// The function, with copies in the place of its loads of `cells`.
+    pub(super) fn rewritten(&self, cells: &[Cell]) -> Function {
+        Rewriter::new(self, cells).rewrite()
+    }
 }
 
 struct Rewriter<'a> {
