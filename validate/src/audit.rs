@@ -3,16 +3,15 @@
 use std::ops::ControlFlow;
 
 use fencepost_analysis::domains::{Constraint, LinExpr, Var};
-use fencepost_analysis::{Analysis, Basis, Claim, Fact, Facts, Status};
+use fencepost_analysis::{Analysis, Claim, Fact, Status};
 use fencepost_ir::interpret::{Activation, Datum, Observer};
 use fencepost_ir::{
-    Block, Definitions, Edge, FuncId, Function, Module, Op, Point, SecondaryMap, SiteId,
-    Terminator, Value,
+    Block, Definitions, Edge, FuncId, Module, Op, Point, SecondaryMap, SiteId, Value,
 };
 
-use crate::MismatchKind;
 use crate::describe::{self, Describer};
 use crate::report::Finding;
+use crate::{MismatchKind, claims};
 
 /// The facts to test at each point of a block, and last those to test on the way out.
 type Schedule = Vec<Vec<usize>>;
@@ -33,7 +32,7 @@ pub(crate) struct Auditor<'m> {
 impl<'m> Auditor<'m> {
     /// An auditor of `facts` about `module`, and of the verdicts on its checks and conditions.
     pub(crate) fn new(module: &'m Module, analysis: &'m Analysis, mut facts: Vec<Fact>) -> Self {
-        facts.extend(decided_branches(module, analysis));
+        facts.extend(claims::decided_branches(module, analysis));
         let definitions: Vec<_> = module.functions.values().map(Definitions::new).collect();
         let operation = |fact: &Fact| match fact.claim {
             Claim::Exact(value) => definitions[fact.function.as_u32() as usize].op(value),
@@ -194,57 +193,4 @@ fn false_fact(module: &Module, fact: &Fact, call: &Activation<'_>) -> Finding {
         position: Some(describer.position(Point { block: fact.block, after: fact.after })),
         message: format!("a fact is false: {}{}", describer.claim(&fact), describer.with(&values)),
     }
-}
-
-/// The edges of `module` that the decided conditions rule out.
-pub(crate) fn decided_branches(module: &Module, analysis: &Analysis) -> Vec<Fact> {
-    let mut facts = Vec::new();
-    for (id, function) in &module.functions {
-        for (block, data) in &function.blocks {
-            if let Terminator::Branch(.., Some(branch)) = data.terminator
-                && let Some(truth) = analysis.decided(branch)
-            {
-                let claim = Claim::NeverTaken(truth.into());
-                facts.push(Fact::new(id, block, data.insts.len(), claim, Basis::Inductive));
-            }
-        }
-    }
-    facts
-}
-
-/// What the optimiser is told about `module`, as claims at points.
-pub(crate) fn optimizer_facts(module: &Module, told: &Facts) -> Vec<Fact> {
-    let mut facts = Vec::new();
-    for (id, function) in &module.functions {
-        for (block, data) in &function.blocks {
-            let mut add =
-                |after, claim| facts.push(Fact::new(id, block, after, claim, Basis::Inductive));
-            let results = data.insts.iter().map(|inst| &inst.results[..]);
-            for (after, values) in std::iter::once(&data.params[..]).chain(results).enumerate() {
-                for &value in values {
-                    claims_about(value, (id, function), told).for_each(|claim| add(after, claim));
-                }
-            }
-            for index in 0..data.terminator.targets().len() {
-                if told.is_dead(id, Edge { from: block, index }) {
-                    add(data.insts.len(), Claim::NeverTaken(index));
-                }
-            }
-        }
-    }
-    facts
-}
-
-fn claims_about(
-    value: Value,
-    (id, function): (FuncId, &Function),
-    told: &Facts,
-) -> impl Iterator<Item = Claim> {
-    let (range, var) = (told.range(id, value), Var(value.as_u32()));
-    let (least, greatest) = function.type_of(value).limits().unwrap_or((i128::MAX, i128::MIN));
-    let lower = range.lo().filter(|&lo| lo > least).and_then(|lo| LinExpr::new([(var, 1)], -lo));
-    let upper = range.hi().filter(|&hi| hi < greatest).and_then(|hi| LinExpr::new([(var, -1)], hi));
-    let bounds: Vec<_> = lower.into_iter().chain(upper).map(Constraint::NonNegative).collect();
-    let range = (!bounds.is_empty()).then(|| Claim::AnyOf(vec![bounds]));
-    range.into_iter().chain(told.never_wraps(id, value).then_some(Claim::Exact(value)))
 }

@@ -8,22 +8,31 @@ use fencepost_ir::interpret::{End, Interpreter, Resource, Run};
 use fencepost_ir::{Builtin, CheckKind, Module, Op, SecondaryMap, SiteId};
 use fencepost_optimize::{self as optimize, Checks};
 
-use crate::audit::{self, Auditor};
+use crate::audit::Auditor;
 use crate::describe::{self, Describer};
 use crate::inputs::{self, Attempt, Explorer, Replay, Trial};
 use crate::native::{self, Native};
 use crate::report::Finding;
 use crate::shrink::shrink;
-use crate::{Error, Mismatch, MismatchKind, Report, Subject};
+use crate::{Error, Mismatch, MismatchKind, Report, Subject, claims};
 
 /// Native code gets a second, and as long again for each of this many steps of the interpreter.
 const STEPS_PER_SECOND: u64 = 20_000_000;
 
-/// How long native code gets where the interpreter gave up, and how often it may use all of that.
-const PATIENCE: (Duration, usize) = (Duration::from_millis(200), 2);
+/// How long native code gets where the interpreter gave up.
+const PATIENCE: Duration = Duration::from_millis(200);
 
-/// How many trials may go into shrinking one, and how many one that times out counts for.
-const SHRINK_TRIALS: (u64, u64) = (600, 100);
+/// How often it may use all of that time, before such runs are no longer compared.
+const MOST_TIMEOUTS: usize = 2;
+
+/// How many trials may go into shrinking one.
+const SHRINK_TRIALS: u64 = 600;
+
+/// How many of those a trial counts for if native code times out.
+const TRIALS_PER_TIMEOUT: u64 = 100;
+
+/// How many it counts for if the interpreter gives up.
+const TRIALS_PER_LONG_RUN: u64 = 10;
 
 /// A module that the interpreter runs while its facts are tested.
 pub(crate) struct Audited<'m> {
@@ -80,7 +89,7 @@ impl<'m> Judge<'m> {
         if inputs::ops(module).any(|op| matches!(op, Op::Offset(_) | Op::Vector(..))) {
             return Err(Error::Optimized);
         }
-        let told = audit::optimizer_facts(module, analysis.facts());
+        let told = claims::optimizer_facts(module, analysis.facts());
         let mut audited = vec![Audited::new(module, Auditor::new(module, analysis, told))];
         audited.extend(evidence.map(|Evidence { module, facts, .. }| {
             Audited::new(module, Auditor::new(module, analysis, facts.clone()))
@@ -205,12 +214,11 @@ impl<'m> Judge<'m> {
 
     /// Where the interpreter gave up, the fully checked program is the reference.
     fn compare_natives(&mut self, input: &[u8], partial: &Run) -> Result<Difference, Error> {
-        let (time, most_timeouts) = PATIENCE;
-        let is_comparable = !self.reads_clock && !partial.compared_objects;
-        let natives =
-            Some(&self.natives).filter(|_| is_comparable && self.timeouts < most_timeouts);
-        let Some([Some(checked), Some(optimized)]) = natives else { return Ok(None) };
-        let time = time * (1 + partial.steps / (STEPS_PER_SECOND / 20)).min(100) as u32;
+        if self.reads_clock || partial.compared_objects || self.timeouts >= MOST_TIMEOUTS {
+            return Ok(None);
+        }
+        let [Some(checked), Some(optimized)] = &self.natives else { return Ok(None) };
+        let time = PATIENCE * (1 + partial.steps / (STEPS_PER_SECOND / 20)).min(100) as u32;
         let expected = checked.run(input, time)?;
         if let NativeEnd::Signal(signal) = expected.end {
             let (kind, name) = NATIVES[0];
@@ -248,13 +256,13 @@ impl<'m> Judge<'m> {
 
     /// The mismatch of `finding`, on a smaller trial that shows one of its kind.
     pub(crate) fn shrunk(&mut self, trial: Trial, mut finding: Finding) -> Mismatch {
-        let (mut budget, per_timeout) = SHRINK_TRIALS;
+        let mut budget = SHRINK_TRIALS;
         let Trial { input, made_up } = shrink(trial, |trial| {
             self.timeouts = 0;
             let too_long = self.report.too_long;
             let again = self.judge(trial).ok()?.filter(|again| again.kind == finding.kind);
-            let slow =
-                self.timeouts as u64 * per_timeout + (self.report.too_long - too_long) as u64 * 10;
+            let long_runs = (self.report.too_long - too_long) as u64;
+            let slow = self.timeouts as u64 * TRIALS_PER_TIMEOUT + long_runs * TRIALS_PER_LONG_RUN;
             budget = budget.checked_sub(1 + slow)?;
             Some(again.map(|again| finding = again).is_some())
         });

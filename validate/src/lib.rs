@@ -9,18 +9,19 @@
 //! - [`witnesses`] looks for inputs that fail the checks that were kept.
 
 mod audit;
+mod claims;
 mod describe;
 mod inputs;
 mod judge;
 mod native;
 mod report;
-mod session;
+mod runner;
 mod shrink;
 pub mod smt;
 mod witness;
 
 pub use report::{Mismatch, MismatchKind, Report, Verdict};
-pub use session::{Options, Subject, validate};
+pub use runner::{Options, Subject, validate};
 pub use witness::witnesses;
 
 /// Why a program could not be validated.

@@ -18,7 +18,7 @@ use fencepost_analysis::{Analysis, Basis, Evidence, Fact};
 use fencepost_ir::{CallGraph, FuncId, Point, SecondaryMap, SiteId};
 
 use crate::describe::{self, Describer};
-use crate::{Error, audit};
+use crate::{Error, claims};
 use encode::Encoding;
 pub use solver::Solver;
 use solver::{Answer, METHODS};
@@ -78,7 +78,7 @@ impl<'a> Conditions<'a> {
     /// The conditions that `evidence` is inductive, and implies the verdicts of `analysis`.
     pub fn new(evidence: &'a Evidence, analysis: &'a Analysis) -> Self {
         let mut facts: SecondaryMap<FuncId, Vec<Fact>> = SecondaryMap::new();
-        let decided = audit::decided_branches(&evidence.module, analysis);
+        let decided = claims::decided_branches(&evidence.module, analysis);
         for fact in evidence.facts.iter().cloned().chain(decided) {
             facts[fact.function].push(fact);
         }
@@ -118,7 +118,7 @@ impl<'a> Conditions<'a> {
     /// Has `solver` decide each condition: over the integers, which is usually much the faster,
     /// and then over bit-vectors if that settles nothing. `progress` is called after each.
     pub fn decide(&self, solver: &Solver, mut progress: impl FnMut()) -> Result<Opinion, Error> {
-        let mut session = solver.start()?;
+        let mut conversation = solver.start()?;
         let mut opinion = Opinion::default();
         for (id, integers) in &self.encodings {
             let mut answers = vec![Answer::Unknown; integers.goals.len()];
@@ -127,7 +127,7 @@ impl<'a> Conditions<'a> {
                     let other = (method.theory != Theory::Integers)
                         .then(|| self.encode(*id, method.theory));
                     let encoding = other.as_ref().unwrap_or(integers);
-                    session.settle(method, encoding, &mut answers, &mut progress)?;
+                    conversation.settle(method, encoding, &mut answers, &mut progress)?;
                 }
             }
             let describer = Describer::new(&self.evidence.module, *id);

@@ -77,7 +77,7 @@ pub(super) enum Answer {
 }
 
 /// A running solver, which ends when this is dropped.
-pub(super) struct Session {
+pub(super) struct Conversation {
     child: Child,
     questions: ChildStdin,
     replies: BufReader<ChildStdout>,
@@ -85,7 +85,7 @@ pub(super) struct Session {
 }
 
 impl Solver {
-    pub(super) fn start(&self) -> Result<Session, Error> {
+    pub(super) fn start(&self) -> Result<Conversation, Error> {
         let mut command = Command::new(&self.program);
         command.args(["-smt2", "-in"]).stdin(Stdio::piped()).stdout(Stdio::piped());
         let mut child = command.spawn().map_err(|cause| match cause.kind() {
@@ -95,11 +95,11 @@ impl Solver {
         let streams = child.stdin.take().zip(child.stdout.take());
         let (questions, replies) =
             streams.ok_or(Error::Solver(io::ErrorKind::BrokenPipe.into()))?;
-        Ok(Session { child, questions, replies: BufReader::new(replies), limit: self.limit })
+        Ok(Conversation { child, questions, replies: BufReader::new(replies), limit: self.limit })
     }
 }
 
-impl Session {
+impl Conversation {
     /// Asks about each goal whose answer is unknown, and calls `progress` for each that it settles.
     pub(super) fn settle(
         &mut self,
@@ -178,7 +178,7 @@ fn stopped(cause: io::Error) -> Error {
     Error::Solver(io::Error::other(format!("it stopped answering ({cause})")))
 }
 
-impl Drop for Session {
+impl Drop for Conversation {
     fn drop(&mut self) {
         // It may have ended already, and then there is nothing to do.
         let _ = self.child.kill();

@@ -68,27 +68,28 @@ pub fn validate(
     options: &Options,
     mut progress: impl FnMut(),
 ) -> Result<Report, Error> {
-    let mut session = Session::new(*subject, options)?;
+    let mut runner = Runner::new(*subject, options)?;
     let mut found = None;
     let given = options.inputs.iter().map(Some);
     for input in given.chain(std::iter::repeat_n(None, options.runs)) {
         found = match input {
-            Some(input) => session.run_given(input)?,
-            None => session.run_generated()?.or_else(|| session.run_made_up()),
+            Some(input) => runner.run_given(input)?,
+            None => runner.run_generated()?.or_else(|| runner.run_made_up()),
         };
         progress();
         if found.is_some() {
             break;
         }
     }
-    let mut report = session.judge.summary();
-    report.mismatch = found.map(|(trial, finding)| session.judge.shrunk(trial, finding));
+    let mut report = runner.judge.summary();
+    report.mismatch = found.map(|(trial, finding)| runner.judge.shrunk(trial, finding));
     Ok(report)
 }
 
 type Found = Option<(Trial, Finding)>;
 
-struct Session<'m> {
+/// Chooses each trial, and hands it to the judge.
+struct Runner<'m> {
     judge: Judge<'m>,
     steps: u64,
     /// Chooses the inputs, until the program is seen to read none.
@@ -99,7 +100,7 @@ struct Session<'m> {
     lengths: FxHashMap<u64, usize>,
 }
 
-impl<'m> Session<'m> {
+impl<'m> Runner<'m> {
     fn new(subject: Subject<'m>, options: &Options) -> Result<Self, Error> {
         let judge = Judge::new(subject, options.fully_checked)?;
         let realism = if judge.report.is_program { Realism::Real } else { Realism::MadeUp };
