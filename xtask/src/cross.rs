@@ -6,8 +6,8 @@ use std::process::{Command, Output};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::kernels::{Kernel, in_checkout};
-use crate::tools::{fencepost, output};
+use crate::kernels::Kernel;
+use crate::tools::{cannot_run, fencepost, in_checkout, output};
 
 /// Tests that programs built for AArch64 behave as they do here, on each `//~ input`.
 ///
@@ -32,24 +32,16 @@ impl Cross {
         let mut runs = 0;
         for kernel in Kernel::find(&self.paths)? {
             let build = |out: &Path, options: &[&str]| {
-                output(
-                    Command::new(&fencepost)
-                        .arg("build")
-                        .arg(&kernel.path)
-                        .arg("-o")
-                        .arg(out)
-                        .args(options),
-                )
+                let mut command = Command::new(&fencepost);
+                output(command.arg("build").arg(&kernel.path).arg("-o").arg(out).args(options))
             };
             build(&here, &[])?;
             build(&there, &["--target", "aarch64-unknown-linux-gnu"])?;
             for (text, _) in kernel.notes("input").filter_map(|note| note.rsplit_once("=>")) {
                 fs::write(&input, text)?;
                 let expected = run(&mut Command::new(&here), &input)?;
-                let found = run(
-                    Command::new("qemu-aarch64").arg("-L").arg(&self.sysroot).arg(&there),
-                    &input,
-                )?;
+                let mut qemu = Command::new("qemu-aarch64");
+                let found = run(qemu.arg("-L").arg(&self.sysroot).arg(&there), &input)?;
                 ensure!(
                     found == expected,
                     "{} on {text:?}:\n   here: {expected:?}\nAArch64: {found:?}",
@@ -65,9 +57,5 @@ impl Cross {
 }
 
 fn run(command: &mut Command, input: &Path) -> Result<Output> {
-    let name = command.get_program().display().to_string();
-    command
-        .stdin(File::open(input)?)
-        .output()
-        .with_context(|| format!("cannot run {name}; is it installed?"))
+    command.stdin(File::open(input)?).output().with_context(|| cannot_run(command))
 }

@@ -1,7 +1,7 @@
-//! The programs that have an input for timing.
+//! The annotated C programs that tasks time, build and explain.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
@@ -39,9 +39,4 @@ impl Kernel {
     pub(crate) fn notes(&self, word: &str) -> impl Iterator<Item = &str> {
         self.text.lines().filter_map(move |line| line.strip_prefix("//~ ")?.strip_prefix(word))
     }
-}
-
-/// A path in this checkout.
-pub(crate) fn in_checkout(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
 }

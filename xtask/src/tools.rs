@@ -1,7 +1,7 @@
-//! The programs that tasks run.
+//! The programs that tasks run, and the checkout that they run in.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 use anyhow::{Context, Result, ensure};
@@ -20,8 +20,18 @@ pub(crate) fn fencepost() -> Result<PathBuf> {
 
 /// Runs `command`, which must succeed.
 pub(crate) fn output(command: &mut Command) -> Result<Output> {
-    let name = command.get_program().display().to_string();
-    let done = command.output().with_context(|| format!("cannot run {name}; is it installed?"))?;
+    let done = command.output().with_context(|| cannot_run(command))?;
+    let name = command.get_program().display();
     ensure!(done.status.success(), "{name} failed: {}", String::from_utf8_lossy(&done.stderr));
     Ok(done)
+}
+
+/// What to say if `command` cannot be started.
+pub(crate) fn cannot_run(command: &Command) -> String {
+    format!("cannot run {}; is it installed?", command.get_program().display())
+}
+
+/// A path in this checkout.
+pub(crate) fn in_checkout(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).with_file_name(path)
 }

@@ -12,8 +12,8 @@ use wait4::Wait4;
 
 use self::compiler::Compiler;
 use self::report::Report;
-use crate::kernels::{Kernel, in_checkout};
-use crate::tools::fencepost;
+use crate::kernels::Kernel;
+use crate::tools::{cannot_run, fencepost, in_checkout};
 
 /// Compares run time, compile time, memory and checks left with clang's and gcc's.
 ///
@@ -45,9 +45,7 @@ impl Cost {
 
     /// Runs `command`, and keeps whichever of its figures are the least so far.
     fn measure(&mut self, command: &mut Command) -> Result<()> {
-        let name = command.get_program().display().to_string();
-        let mut child =
-            command.spawn().with_context(|| format!("cannot run {name}; is it installed?"))?;
+        let mut child = command.spawn().with_context(|| cannot_run(command))?;
         let done = child.wait4()?;
         ensure!(done.status.success(), "{command:?} failed: {}", done.status);
         self.seconds = self.seconds.min((done.rusage.utime + done.rusage.stime).as_secs_f64());
@@ -102,13 +100,11 @@ impl Bench {
         let mut expected = None;
         for _ in 0..self.runs {
             for (compiler, sample) in compilers.iter().zip(&mut samples) {
-                sample
-                    .compiling
-                    .measure(compiler.build(&kernel.path, &program).stdout(Stdio::null()))?;
+                let mut build = compiler.build(&kernel.path, &program);
+                sample.compiling.measure(build.stdout(Stdio::null()))?;
                 let mut run = Command::new(&program);
-                sample
-                    .running
-                    .measure(run.stdin(File::open(&input)?).stdout(File::create(&output)?))?;
+                run.stdin(File::open(&input)?).stdout(File::create(&output)?);
+                sample.running.measure(&mut run)?;
                 let printed = fs::read(&output)?;
                 let is_same = *expected.get_or_insert_with(|| printed.clone()) == printed;
                 ensure!(

@@ -12,7 +12,8 @@ use clap::Args;
 use serde::Deserialize;
 
 use self::formula::Script;
-use crate::tools::{self, output};
+use crate::kernels::Kernel;
+use crate::tools::{self, in_checkout, output};
 
 /// Z3's own count of work, which unlike a timeout is the same on every machine.
 const Z3_STEPS: &str = "rlimit=5000000";
@@ -73,11 +74,8 @@ impl Reasons {
 }
 
 fn kernels() -> Result<Vec<PathBuf>> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/programs/kernels");
-    let mut kernels =
-        folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    kernels.sort();
-    Ok(kernels)
+    let kernels = Kernel::find(&[in_checkout("tests/programs/kernels")])?;
+    Ok(kernels.into_iter().map(|kernel| kernel.path).collect())
 }
 
 /// Each context of each proved check, with its line.
