@@ -5,7 +5,7 @@ use fencepost_ir::{
     parse_file, verify,
 };
 
-/// Written by the first release. It must always be read, so do not edit it.
+/// Each shape of line, exactly as it is printed.
 const EVERY_FORM: &str = include_str!("text/every_form.ssa");
 
 #[test]

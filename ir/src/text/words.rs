@@ -67,3 +67,38 @@ pub(super) fn name_in(label: &str) -> Option<&str> {
         None => (!label.strip_prefix('v').is_some_and(is_number)).then_some(label),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::MathFunction;
+
+    /// A new word needs a new stored file here, so that later releases must go on reading it.
+    const STORED: &[&str] = &[include_str!("../../tests/stored/version-1.ssa")];
+
+    fn words<T: Word>() -> Vec<&'static str> {
+        T::TABLE.iter().map(|&(_, word)| word).collect()
+    }
+
+    #[test]
+    fn every_word_is_in_a_stored_file() {
+        let is_break = |c: char| !c.is_ascii_alphanumeric() && c != '_';
+        let stored: Vec<&str> = STORED.iter().flat_map(|text| text.split(is_break)).collect();
+        let tables = [
+            words::<Type>(),
+            words::<UnaryOp>(),
+            words::<BinaryOp>(),
+            words::<Comparison>(),
+            words::<CheckKind>(),
+            words::<Lifetime>(),
+            words::<Contents>(),
+            words::<Stream>(),
+            words::<VectorOp>(),
+            words::<Builtin>(),
+            MathFunction::ALL.iter().map(|function| function.name()).collect(),
+        ];
+        for word in tables.concat() {
+            assert!(stored.contains(&word), "no stored file has `{word}`");
+        }
+    }
+}
