@@ -228,13 +228,14 @@ impl Body<'_> {
     fn update(&mut self, update: Update, ty: Type, span: Span) -> Lowered<Operand> {
         let Update { target, op, operand, through, form } = update;
         let place = self.assignable(target)?;
+        // C lets no call come between the read and the write, and one in the operand may write too.
+        let right = if ty.is_pointer() { self.index(operand) } else { self.number(operand) }?;
         let old = self.read(&place, target);
         let new = if let Operand::Pointer(pointer) = old {
-            Operand::Pointer(self.index(operand).map(|count| self.advance(pointer, ty, op, count))?)
+            Operand::Pointer(self.advance(pointer, ty, op, right))
         } else {
             let (ty, through) = (self.ir_type(ty, span)?, self.ir_type(through, span)?);
             let left = self.convert_number(old.number(span)?, through, span);
-            let right = self.number(operand)?;
             // A step from a `char` or a `short` stays far within an `int`.
             let result = match form != UpdateForm::Assignment && ty != through {
                 true => self.binary(op, Wrap::Exact, left, right),
