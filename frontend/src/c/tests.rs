@@ -44,6 +44,13 @@ fn each_mistake_draws_one_error() {
 }
 
 #[test]
+fn a_semicolon_in_parentheses_draws_one_error() {
+    let text = in_main("if (x == 1;) { x++; } else x--;\n while (x < 3; x++) f(x);\n f(x;\n y++;");
+    let lines: Vec<_> = errors(&text).into_iter().map(|(line, _)| line).collect();
+    assert_eq!(lines, [1, 2, 3, 4], "{:#?}", errors(&text));
+}
+
+#[test]
 fn an_unsupported_feature_is_reported_once() {
     let text = in_main("union { int a; } u, v;\n u.a = 1; v = u; return v.a;");
     assert_eq!(errors(&text), [(1, "`union` is not supported".into())]);

@@ -295,9 +295,11 @@ impl Parser<'_, '_> {
                 TokenKind::Semicolon => braces -= std::mem::take(&mut lists),
                 _ => {}
             }
-            let may_end = token.kind == TokenKind::RightBrace
-                || token.kind == TokenKind::Semicolon && !(is_for && parentheses > 0);
             let next = self.peek();
+            // A `;` inside parentheses is a slip, unless the line ends and leaves them open.
+            let is_inside = parentheses > 0 && (is_for || !next.marks.starts_line);
+            let may_end = token.kind == TokenKind::RightBrace
+                || token.kind == TokenKind::Semicolon && !is_inside;
             let goes_on = self.keyword(next) == Some(Keyword::Else)
                 || token.kind == TokenKind::RightBrace && !next.marks.starts_line;
             if may_end && braces == 0 && self.at > failed_at && !goes_on {
