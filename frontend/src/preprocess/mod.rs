@@ -3,6 +3,7 @@
 //! Tokens are pulled through three layers. [`directive`] reads the files and obeys their
 //! directives, [`expand`] replaces macros, and this module drops what the language skips.
 
+mod annotation;
 mod condition;
 mod directive;
 mod expand;
@@ -140,37 +141,9 @@ impl Preprocessor<'_> {
                 }
                 _ if token.symbol == extension => {}
                 _ if skipped_calls.contains(&token.symbol) => {
-                    self.skip_operand(token).unwrap_or_else(|error| self.report(error));
+                    self.annotation(token, tokens).unwrap_or_else(|error| self.report(error));
                 }
                 _ => tokens.push(token),
-            }
-        }
-    }
-
-    /// Skips the parentheses after `__attribute__` or `_Pragma`.
-    fn skip_operand(&mut self, keyword: Token) -> Result<(), Diagnostic> {
-        let mut depth = 0;
-        let mut outcome = Ok(());
-        loop {
-            let token = self.next_expanded();
-            match token.kind {
-                TokenKind::LeftParen => depth += 1,
-                TokenKind::RightParen if depth == 1 => return outcome,
-                kind if depth == 0 || kind == TokenKind::End => {
-                    self.unit.pending.push(token);
-                    let name = &self.names[keyword.symbol];
-                    let message = format!("`{name}` needs an operand in parentheses");
-                    return Err(Diagnostic::new(keyword.span, message));
-                }
-                TokenKind::RightParen => depth -= 1,
-                _ => {
-                    // These call functions, so skipping them would change what the program does.
-                    let name = self.names[token.symbol].trim_matches('_');
-                    if depth == 2 && matches!(name, "cleanup" | "constructor" | "destructor") {
-                        let message = format!("the attribute `{name}` is not supported");
-                        outcome = Err(Diagnostic::new(token.span, message));
-                    }
-                }
             }
         }
     }

@@ -119,8 +119,13 @@ fn line_markers_move_only_the_macros() {
 }
 
 #[test]
-fn gnu_annotations_are_skipped_unless_they_call_code() {
+fn gnu_annotations_are_skipped_unless_they_change_the_program() {
     expect(&[
+        ("int x __attribute__((a(b), mode(QI), c(d)));", "int x __mode__ QI ;"),
+        (
+            "__attribute__((vector_size(16)))",
+            "a.c:1:16: the attribute `vector_size` is not supported",
+        ),
         ("#pragma any\n__extension__ int __attribute__((a(1), b)) x _Pragma(\"y\");", "int x ;"),
         (
             "__attribute__((__constructor__)) f",

@@ -6,7 +6,9 @@ use super::{Binding, Checker, Entity, Name, Scope, settle};
 use crate::c::constant::Constant;
 use crate::c::tree::{ExprId, ExprKind, Param};
 use crate::c::type_table::{MAX_TYPE_BYTES, Member};
-use crate::c::types::{Arity, Extent, Kind, Qualifiers, Record, RecordId, Signature, Type};
+use crate::c::types::{
+    Arity, Extent, Foreign, Int, Kind, Qualifiers, Record, RecordId, Signature, Type,
+};
 use crate::limits;
 use crate::source::Span;
 use crate::token::Symbol;
@@ -48,6 +50,36 @@ impl Checker<'_> {
         }
         let array = self.program.types.array_of(element, extent);
         self.limited(array, span)
+    }
+
+    /// `ty` with the width of one of gcc's machine modes, by which older glibc defines `int8_t`.
+    pub(in crate::c) fn type_in_mode(&mut self, ty: Type, mode: Name) -> Type {
+        let is_signed = ty.ir().is_some_and(|ty| ty.is_signed());
+        let integer = |signed, unsigned| Kind::Int(if is_signed { signed } else { unsigned });
+        let kind = match (ty.kind, self.names[mode.symbol].trim_matches('_')) {
+            (Kind::Error | Kind::Foreign(_), _) => ty.kind,
+            (Kind::Int(_), "QI" | "byte") => integer(Int::SignedChar, Int::UnsignedChar),
+            (Kind::Int(_), "HI") => integer(Int::Short, Int::UnsignedShort),
+            (Kind::Int(_), "SI") => integer(Int::Signed, Int::Unsigned),
+            (Kind::Int(_), "DI" | "word" | "pointer") => integer(Int::Long, Int::UnsignedLong),
+            (Kind::Int(_), "TI") => Kind::Foreign(Foreign::Int128),
+            (Kind::Float | Kind::Double, "SF") => Kind::Float,
+            (Kind::Float | Kind::Double, "DF") => Kind::Double,
+            (Kind::Float | Kind::Double, "XF" | "TF") => Kind::Foreign(Foreign::LongDouble),
+            (_, name) => {
+                let message = format!("the mode `{name}` is not supported for {}", self.spell(ty));
+                return self.invalid_type(mode.span, message);
+            }
+        };
+        Type { kind, ..ty }
+    }
+
+    /// Has `expr`, the operand of `typeof`, run if it may set the lengths of its type.
+    pub(in crate::c) fn run_for_extents(&mut self, expr: ExprId) {
+        if self.program.types.is_variably_modified(self.type_of(expr)) {
+            let value = settle(self.value(expr));
+            self.extents.push(value);
+        }
     }
 
     /// The extent that `length` gives an array. A variable one waits in [`Checker::extents`].

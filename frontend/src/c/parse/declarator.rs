@@ -56,6 +56,7 @@ impl Parser<'_, '_> {
     fn declarator(&mut self, mut ty: Type) -> Parsed<Declared> {
         let start = self.peek().span;
         let mut derivations = Vec::new();
+        ty = self.with_mode(ty)?;
         let name = self.derivations(&mut derivations)?;
         let span = name.map_or(self.since(start), |name| name.span);
         let mut parameters = None;
@@ -74,7 +75,15 @@ impl Parser<'_, '_> {
                 }
             };
         }
-        Ok(Declared { name, ty, parameters })
+        Ok(Declared { name, ty: self.with_mode(ty)?, parameters })
+    }
+
+    /// `ty`, as any `mode` attribute here changes it.
+    fn with_mode(&mut self, ty: Type) -> Parsed<Type> {
+        if !self.eat_keyword(Keyword::Mode) {
+            return Ok(ty);
+        }
+        self.name().map(|mode| self.checker.type_in_mode(ty, mode))
     }
 
     /// Reads a declarator, and lists its derivations from the name outwards.

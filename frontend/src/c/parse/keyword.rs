@@ -26,6 +26,8 @@ pub(super) enum Keyword {
     Generic,
     StaticAssert,
     Asm,
+    /// What the preprocessor leaves of the attribute `mode`.
+    Mode,
 }
 
 /// A word that may start a declaration.
@@ -113,6 +115,7 @@ const OTHERS: &[(&str, Keyword)] = &[
     ("_Generic", Keyword::Generic),
     ("_Static_assert", Keyword::StaticAssert),
     ("asm __asm __asm__", Keyword::Asm),
+    ("__mode__", Keyword::Mode),
 ];
 
 /// The keyword that each symbol is.

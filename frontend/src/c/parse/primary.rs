@@ -101,7 +101,10 @@ impl Parser<'_, '_> {
 
     /// Reads the operand of `_Alignof`.
     fn alignment(&mut self, span: Span) -> Parsed<ExprId> {
-        let ty = self.type_or_expression()?;
+        let ty = match self.starts_type(self.peek()) {
+            true => self.type_name()?,
+            false => self.expression().map(|expr| self.checker.type_of(expr))?,
+        };
         Ok(self.checker.integer(self.checker.program.types.align(ty).into(), Type::SIZE, span))
     }
 

@@ -69,8 +69,9 @@ impl Parser<'_, '_> {
                 Specifier::Struct => named.push(self.nested(|parser| parser.record(false))?),
                 Specifier::Union => named.push(self.nested(|parser| parser.record(true))?),
                 Specifier::Enum => named.push(self.enumeration()?),
-                Specifier::Typeof => named
-                    .push(self.nested(|parser| parser.parenthesized(Self::type_or_expression))?),
+                Specifier::Typeof => {
+                    named.push(self.nested(|parser| parser.parenthesized(Self::typeof_operand))?)
+                }
             }
         }
         let ty = match named[..] {
@@ -127,11 +128,13 @@ impl Parser<'_, '_> {
         }
     }
 
-    pub(super) fn type_or_expression(&mut self) -> Parsed<Type> {
+    fn typeof_operand(&mut self) -> Parsed<Type> {
         if self.starts_type(self.peek()) {
             return self.type_name();
         }
-        self.expression().map(|expr| self.checker.type_of(expr))
+        let expr = self.expression()?;
+        self.checker.run_for_extents(expr);
+        Ok(self.checker.type_of(expr))
     }
 
     fn tag_use(&self) -> TagUse {
