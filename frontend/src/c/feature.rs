@@ -22,6 +22,8 @@ pub(super) enum Feature {
     Assembly,
     ComputedGoto,
     HalfVoidConditionals,
+    /// What glibc's `<ctype.h>` macros expand to.
+    CharacterTables,
     /// A function of the C library that the language leaves out.
     LibraryFunction(&'static str),
 }
@@ -46,6 +48,9 @@ impl fmt::Display for Feature {
             Self::Assembly => "inline assembly is",
             Self::ComputedGoto => "computed `goto` is",
             Self::HalfVoidConditionals => "`?:` with only one `void` side is",
+            Self::CharacterTables => {
+                "glibc's `<ctype.h>` tables, which `gcc -E -D__NO_CTYPE` avoids, are"
+            }
             Self::LibraryFunction(name) => &format!("the library function `{name}` is"),
         };
         write!(f, "{subject} not supported")

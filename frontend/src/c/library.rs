@@ -295,6 +295,11 @@ fn character_class(name: &str) -> Option<&'static [(u8, u8)]> {
     })
 }
 
+/// Whether `name` is a function by which glibc's `<ctype.h>` macros find their tables.
+pub(super) fn is_character_table(name: &str) -> bool {
+    matches!(name, "__ctype_b_loc" | "__ctype_tolower_loc" | "__ctype_toupper_loc")
+}
+
 fn process(name: &str) -> Option<Entry> {
     let (function, result, arity) = match name {
         "rand" => (Process::Rand, Type::INT, 0..=2),

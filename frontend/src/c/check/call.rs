@@ -92,6 +92,11 @@ impl Checker<'_> {
             return Err(self.expr(ExprKind::Invalid, Type::ERROR, span));
         }
         let kind = match self.program[callee].kind {
+            ExprKind::Routine(routine)
+                if library::is_character_table(&self.names[self.program[routine].name]) =>
+            {
+                return Err(self.unsupported(Feature::CharacterTables, span));
+            }
             ExprKind::Routine(routine) => {
                 self.note_scanned(self.program[routine].name, &args);
                 ExprKind::Call(routine, args)
