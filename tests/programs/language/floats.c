@@ -9,6 +9,7 @@ static const double folded = third * 3 + 16777217 / 1.0f;
 
 int main(void) {
     double zero = 0, nan = zero / zero;
+    printf("%d %d %d %d\n", isinf(-1 / zero), isinf(1 / zero), isinf(zero - 1), isinf(nan));
     printf("%.10f %.1f %d %d %d\n", third, folded, nan == nan, nan != nan, !nan);
     printf("%d %u %g %g\n", (int)-2.9, (unsigned)-0.9, -zero, (double)18446744073709551615u);
     printf("%g %g %g %ld\n", sqrt(2), powf(2, 0.5f), fmod(7, 4), lround(-2.5));

@@ -47,7 +47,7 @@ impl Body<'_> {
             Number::SplitFraction => self.split_fraction(value, call)?,
             Number::IsNan => self.compare(Comparison::Ne, value, value),
             Number::IsFinite => self.compare_to_infinity(Comparison::Lt, value, call),
-            Number::IsInfinite => self.compare_to_infinity(Comparison::Eq, value, call),
+            Number::IsInfinite => self.sign_of_infinity(value, call),
             Number::SignBit => {
                 let one = self.double(1.0);
                 let sign = self.math(MathFunction::Copysign, &[one, value], call);
@@ -113,6 +113,16 @@ impl Body<'_> {
         );
         let fraction = self.select(is_whole, zero, rest);
         Ok(self.math(MathFunction::Copysign, &[fraction, value], call))
+    }
+
+    /// `isinf`, which with gcc is -1 for the negative one.
+    fn sign_of_infinity(&mut self, value: Value, call: &Call<'_>) -> Value {
+        let [below, none, above] = [-1, 0, 1].map(|sign| self.int(sign, ir::Type::I32));
+        let zero = self.double(0.0);
+        let is_negative = self.compare(Comparison::Lt, value, zero);
+        let sign = self.select(is_negative, below, above);
+        let is_infinite = self.compare_to_infinity(Comparison::Eq, value, call);
+        self.select(is_infinite, sign, none)
     }
 
     fn compare_to_infinity(
