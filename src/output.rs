@@ -28,8 +28,8 @@ impl Output {
         let included = program.module.files.values().map(Path::new);
         let mut sources = inputs.iter().map(PathBuf::as_path).chain(included);
         // `build -o main.c util.c` is a slip, though `main.c` is then no source of this program.
-        let is_code =
-            ["c", "h", "i", "while"].map(|end| Some(end.as_ref())).contains(&target.extension());
+        let ending = target.extension().unwrap_or_default();
+        let is_code = ["c", "h", "i", "while"].iter().any(|code| ending.eq_ignore_ascii_case(code));
         if is_code || sources.any(|source| source.canonicalize().is_ok_and(|it| it == target)) {
             bail!("will not overwrite {shown}, which is a source file");
         }

@@ -29,6 +29,7 @@ pub enum Error {
     Source(#[from] frontend::Error),
     /// A `.ssa` file is malformed.
     #[error("{file}:{error}")]
+    #[non_exhaustive]
     Ir {
         /// The name of the file.
         file: String,

@@ -97,6 +97,8 @@ impl Build {
         let first = self.shared.files.first().and_then(|file| file.file_stem());
         let stem = Path::new(first.unwrap_or("a.out".as_ref()));
         match self.emit {
+            // Alone, this name would mean standard output.
+            Stage::Exe if stem == Path::new("-") => Path::new(".").join(stem),
             Stage::Exe => stem.into(),
             Stage::Obj => stem.with_added_extension("o"),
             Stage::Ssa | Stage::OptSsa | Stage::Clif | Stage::Asm => "-".into(),

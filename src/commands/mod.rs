@@ -30,7 +30,6 @@ Exit status:
   1   `check` left a check unproved, or `validate` found a mismatch
   2   wrong usage, or a source that is unreadable, invalid or unsupported
   3   `validate` found no mismatch, but tested too little to say
-  3   `validate` tested too little to call it a pass
   65  the program's input ran out or was malformed, or an assumption was false
   70  a check of the program failed, or its stack or memory ran out")]
 pub(crate) struct Cli {

@@ -61,7 +61,11 @@ pub(crate) fn print_json(document: &impl serde::Serialize) -> io::Result<()> {
 
 pub(crate) fn write_raw(bytes: &[u8]) -> io::Result<()> {
     let mut stdout = io::stdout().lock();
-    stdout.write_all(bytes).and_then(|()| stdout.flush())
+    let written = stdout.write_all(bytes).and_then(|()| stdout.flush());
+    // The kind is kept, since it tells a closed pipe from a failure.
+    written.map_err(|cause| {
+        io::Error::new(cause.kind(), format!("cannot write to standard output: {cause}"))
+    })
 }
 
 /// Tells the user something beside the command's product.
@@ -73,7 +77,7 @@ pub(crate) fn show_error(error: &anyhow::Error) {
     let heading = paint(BAD, "error");
     match error.downcast_ref() {
         Some(fencepost::Error::Source(error)) => tell(&error.render(true)),
-        Some(fencepost::Error::Ir { file, error, line }) => {
+        Some(fencepost::Error::Ir { file, error, line, .. }) => {
             let mark = Mark { column: error.column, width: 1 };
             let mut listing = Listing::new(error.line);
             listing.place(format_args!("{file}:{}:{}", error.line, error.column));

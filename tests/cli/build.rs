@@ -17,6 +17,13 @@ fn outputs_are_named_after_the_first_source() {
 }
 
 #[test]
+fn a_default_name_never_means_standard_output() {
+    let folder = Folder::with(&[("-.c", MIXED)]);
+    assert_eq!(folder.stdout("build ./-.c", 0), "");
+    assert_eq!(folder.names(), ["-", "-.c"]);
+}
+
+#[test]
 fn text_stages_go_to_standard_output() {
     let folder = Folder::mixed();
     let stages =
@@ -32,11 +39,16 @@ fn text_stages_go_to_standard_output() {
 #[test]
 fn no_source_is_overwritten_under_any_name() {
     let main = "#include \"size.inc\"\nint main(void) { return SIZE; }";
-    let files = [("main.c", main), ("size.inc", "#define SIZE 3"), ("other.c", "int x;")];
+    let files = [
+        ("main.c", main),
+        ("size.inc", "#define SIZE 3"),
+        ("other.c", "int x;"),
+        ("DOS.C", "int y;"),
+    ];
     let folder = Folder::with(&files);
     symlink("main.c", folder.path("link")).unwrap();
     for command in ["build main.c -o", "build main.c --emit ssa -o", "explain main.c --html"] {
-        for output in ["main.c", "./main.c", "link", "size.inc", "other.c"] {
+        for output in ["main.c", "./main.c", "link", "size.inc", "other.c", "DOS.C"] {
             folder.refuses(&format!("{command} {output}"), "will not overwrite");
         }
     }

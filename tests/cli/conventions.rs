@@ -1,5 +1,6 @@
 //! What any command-line tool should do.
 
+use std::fs::File;
 use std::process::Stdio;
 
 use crate::support::finish;
@@ -49,6 +50,14 @@ fn a_closed_pipe_ends_a_command_quietly() {
         let done = folder.command(words).stdin(Stdio::null()).stdout(writer).output().unwrap();
         assert_eq!(String::from_utf8_lossy(&done.stderr), "", "{words}");
     }
+}
+
+#[test]
+fn a_full_disk_is_reported() {
+    let (folder, full) = (Folder::mixed(), File::options().write(true).open("/dev/full").unwrap());
+    let done = folder.command("explain mixed.c").stdout(full).output().unwrap();
+    assert_eq!(done.status.code(), Some(2));
+    assert_has(&String::from_utf8_lossy(&done.stderr), "cannot write to standard output");
 }
 
 #[test]
