@@ -9,12 +9,15 @@
 //! entry points and reports what is unsupported, so unused declarations may mention anything.
 
 mod check;
+mod compatibility;
 mod constant;
 mod feature;
 mod format;
+mod layout;
 mod library;
 mod lower;
 mod parse;
+mod spelling;
 #[cfg(test)]
 mod tests;
 mod tree;

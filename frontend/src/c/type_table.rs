@@ -1,4 +1,4 @@
-//! What derived types are made of, and what follows: sizes, layout, compatibility and spelling.
+//! What derived types are made of, and what follows: their sizes, and whether they are supported.
 
 use std::ops::Index;
 
@@ -7,11 +7,11 @@ use rustc_hash::FxHashMap;
 
 use super::feature::Feature;
 use super::types::{
-    Arity, Extent, Field, Foreign, Kind, Qualifiers, Record, RecordBody, RecordId, Signature,
-    SignatureId, Type, TypeId,
+    Extent, Field, Foreign, Kind, Qualifiers, Record, RecordBody, RecordId, Signature, SignatureId,
+    Type, TypeId,
 };
 use crate::limits::with_stack;
-use crate::token::{Interner, Symbol};
+use crate::token::Symbol;
 
 /// The most bytes that a type may have, so that no sum of two sizes overflows.
 pub(super) const MAX_TYPE_BYTES: u64 = 1 << 62;
@@ -25,13 +25,6 @@ pub(super) struct Types {
     signatures: PrimaryMap<SignatureId, (Signature, usize)>,
     signature_ids: FxHashMap<Signature, SignatureId>,
     pub(super) records: PrimaryMap<RecordId, Record>,
-}
-
-/// A member as it is declared, before layout.
-pub(super) struct Member {
-    pub(super) name: Option<Symbol>,
-    pub(super) ty: Type,
-    pub(super) bits: Option<u64>,
 }
 
 impl Default for Types {
@@ -252,143 +245,4 @@ impl Types {
             Some(Feature::PointerCasts)
         }
     }
-
-    /// Whether two types are compatible, whatever their qualifiers at any level.
-    pub(super) fn compatible(&self, left: Type, right: Type) -> bool {
-        with_stack(|| match (left.kind, right.kind) {
-            (left, right) if left == right => true,
-            (Kind::Error, _) | (_, Kind::Error) => true,
-            (Kind::Array(_, Extent::Fixed(a)), Kind::Array(_, Extent::Fixed(b))) if a != b => false,
-            (Kind::Pointer(a), Kind::Pointer(b)) | (Kind::Array(a, _), Kind::Array(b, _)) => {
-                self.compatible(self[a], self[b])
-            }
-            (Kind::Function(a), Kind::Function(b)) => self.same_signature(&self[a], &self[b]),
-            (Kind::Record(a), Kind::Record(b)) => same_record(&self.records[a], &self.records[b]),
-            _ => false,
-        })
-    }
-
-    fn same_signature(&self, left: &Signature, right: &Signature) -> bool {
-        let mut params = left.params.iter().zip(&right.params);
-        self.compatible(left.result, right.result)
-            && ([left.arity, right.arity].contains(&Arity::Unspecified)
-                || (left.arity, left.params.len()) == (right.arity, right.params.len())
-                    && params.all(|(&a, &b)| self.compatible(a, b)))
-    }
-
-    /// Of two compatible types, the one that says more; the newer on a tie.
-    pub(super) fn composite(&self, older: Type, newer: Type) -> Type {
-        match newer.kind {
-            Kind::Array(_, Extent::Unknown) => older,
-            Kind::Function(id) if self[id].arity == Arity::Unspecified => older,
-            _ => newer,
-        }
-    }
-
-    /// Lays out members as the System V ABI does. A size past [`MAX_TYPE_BYTES`] saturates.
-    pub(super) fn lay_out(&self, members: &[Member], is_union: bool) -> RecordBody {
-        let mut body = RecordBody {
-            fields: Vec::new(),
-            named: FxHashMap::default(),
-            size: 0,
-            align: 1,
-            has_const_member: members.iter().any(|member| self.is_read_only(member.ty)),
-            unsupported: is_union.then_some(Feature::Unions),
-        };
-        let mut end_bit = 0u128;
-        for &Member { name, ty, bits } in members {
-            let align = u128::from(self.align(ty)) * 8;
-            let width = bits.map_or(u128::from(self.size(ty).unwrap_or(0)) * 8, u128::from);
-            let is_packed = bits.is_some() && width > 0 && end_bit % align + width <= align;
-            let after = if is_packed { end_bit } else { end_bit.next_multiple_of(align) };
-            let start = if is_union { 0 } else { after };
-            end_bit = end_bit.max(start + width);
-            body.align = body.align.max(self.align(ty));
-            body.unsupported = body.unsupported.or_else(|| self.unsupported_member(ty, bits));
-            // An unnamed bit-field is only padding.
-            if name.is_some() || bits.is_none() {
-                body.named.extend(name.map(|name| (name, body.fields.len())));
-                body.fields.push(Field { name, ty, offset: saturated(start / 8) });
-            }
-        }
-        body.size = saturated(end_bit.div_ceil(8).next_multiple_of(body.align.into()));
-        body
-    }
-
-    fn unsupported_member(&self, ty: Type, bits: Option<u64>) -> Option<Feature> {
-        match ty.kind {
-            _ if bits.is_some() => Some(Feature::BitFields),
-            Kind::Array(_, Extent::Unknown) => Some(Feature::FlexibleArrays),
-            Kind::Pointer(inner) if self[inner].is_function() => Some(Feature::FunctionPointers),
-            _ if self.unit(ty).is_pointer() => Some(Feature::PointersInStructs),
-            _ => self.unsupported(ty),
-        }
-    }
-
-    /// Gives each incomplete record the body that its tag has elsewhere in the program, so that
-    /// a pointer to it counts in the same units in every file that it passes through.
-    pub(super) fn complete_records(&mut self) {
-        let mut complete = FxHashMap::default();
-        for (id, record) in self.records.iter().filter(|(_, record)| record.body.is_some()) {
-            complete.entry(record.tag).or_insert(id);
-        }
-        for id in self.records.keys() {
-            if let (None, Some(&other)) =
-                (&self.records[id].body, complete.get(&self.records[id].tag))
-            {
-                self.records[id].body = self.records[other].body.clone();
-            }
-        }
-    }
-
-    /// `ty` as C spells it, in backquotes, for a message.
-    pub(super) fn spell(&self, mut ty: Type, names: &Interner) -> String {
-        let mut declarator = String::new();
-        let base = loop {
-            if declarator.starts_with('*') && (ty.is_array() || ty.is_function()) {
-                declarator = format!("({declarator})");
-            }
-            match ty.kind {
-                Kind::Pointer(_) => declarator.insert(0, '*'),
-                Kind::Array(_, Extent::Fixed(length)) => declarator += &format!("[{length}]"),
-                Kind::Array(..) => declarator += "[]",
-                Kind::Function(_) => declarator += "()",
-                Kind::Error => break "?".into(),
-                Kind::Void => break "void".into(),
-                Kind::Int(int) => break int.name().into(),
-                Kind::Float => break "float".into(),
-                Kind::Double => break "double".into(),
-                Kind::Foreign(Foreign::LongDouble) => break "long double".into(),
-                Kind::Foreign(Foreign::Int128) => break "__int128".into(),
-                Kind::Foreign(Foreign::Complex) => break "_Complex".into(),
-                Kind::Foreign(Foreign::VaList) => break "va_list".into(),
-                Kind::Record(id) => {
-                    let Record { tag, is_union, .. } = self.records[id];
-                    let tag = tag.map_or("{…}", |tag| &names[tag]);
-                    break format!("{} {tag}", if is_union { "union" } else { "struct" });
-                }
-            }
-            let result = self.signature(ty).map(|signature| signature.result);
-            ty = self.inner(ty).or(result).unwrap_or(Type::ERROR);
-        };
-        let qualifier = if ty.qualifiers.is_const { "const " } else { "" };
-        format!("`{}`", format!("{qualifier}{base} {declarator}").trim_end())
-    }
-}
-
-fn saturated(bytes: u128) -> u64 {
-    u64::try_from(bytes).unwrap_or(u64::MAX)
-}
-
-/// Whether two files declare one record. Within a file, each declaration is a type of its own.
-fn same_record(left: &Record, right: &Record) -> bool {
-    let places = |body: &RecordBody| -> Vec<_> {
-        body.fields.iter().map(|field| (field.name, field.offset, field.ty.ir())).collect()
-    };
-    left.unit != right.unit
-        && (left.tag, left.is_union) == (right.tag, right.is_union)
-        && match (&left.body, &right.body) {
-            (Some(left), Some(right)) => left.size == right.size && places(left) == places(right),
-            _ => true,
-        }
 }

@@ -4,8 +4,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Binding, Checker, Entity, Name, Scope, settle};
 use crate::c::constant::Constant;
+use crate::c::layout::Member;
 use crate::c::tree::{ExprId, ExprKind, Param};
-use crate::c::type_table::{MAX_TYPE_BYTES, Member};
+use crate::c::type_table::MAX_TYPE_BYTES;
 use crate::c::types::{
     Arity, Extent, Foreign, Int, Kind, Qualifiers, Record, RecordId, Signature, Type,
 };

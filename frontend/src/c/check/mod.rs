@@ -9,6 +9,7 @@ mod declare;
 mod derive;
 mod flow;
 mod initializer;
+mod link;
 mod operand;
 mod operator;
 

@@ -1,4 +1,4 @@
-//! Declarations, initialisers and function definitions.
+//! Declarations and function definitions.
 
 use rustc_hash::FxHashMap;
 
@@ -6,9 +6,9 @@ use super::declarator::Parameters;
 use super::keyword::Keyword;
 use super::specifier::Specifiers;
 use super::{Parsed, Parser};
-use crate::c::check::{Cursor, Declaration, Name, Slot, Values, settle};
+use crate::c::check::{Declaration, Name, settle};
 use crate::c::feature::Feature;
-use crate::c::tree::{Definition, ExprId, Initializer, Param, StmtId, StmtKind};
+use crate::c::tree::{Definition, ExprId, Param, StmtId, StmtKind};
 use crate::c::types::{Arity, Type};
 use crate::token::TokenKind;
 
@@ -227,72 +227,6 @@ impl Parser<'_, '_> {
         let conditions = starts.iter().map(condition).collect();
         self.at = resume;
         conditions
-    }
-
-    /// Reads an initialiser for a `ty`, and gives that type with any length that it lacked.
-    pub(super) fn initializer(&mut self, ty: Type) -> Parsed<(Type, Initializer)> {
-        let start = self.peek().span;
-        let is_empty =
-            self.sees(TokenKind::LeftBrace) && self.ahead(1).kind == TokenKind::RightBrace;
-        let ty = self.checker.initializable(ty, is_empty, start);
-        let mut values = Values::default();
-        let length = if self.sees(TokenKind::LeftBrace) {
-            self.braces(&mut values, Slot::whole(ty))?
-        } else {
-            let value = self.assignment()?;
-            self.checker.fill(&mut values, Slot::whole(ty), value)
-        };
-        Ok((self.checker.completed(ty, length, self.since(start)), values.into_initializer()))
-    }
-
-    /// Reads the braces for `slot`, and gives the number of elements that they reach.
-    fn braces(&mut self, values: &mut Values, slot: Slot) -> Parsed<u64> {
-        self.expect(TokenKind::LeftBrace)?;
-        let mut cursor = self.checker.open_braces(values, slot);
-
-        while !self.sees(TokenKind::RightBrace) {
-            self.designation(&mut cursor)?;
-            if self.sees(TokenKind::LeftBrace) {
-                let part = self.checker.next_slot(&mut cursor, self.tokens[self.at].span);
-                self.nested(|parser| parser.braces(values, part))?;
-            } else {
-                let value = self.assignment()?;
-                self.checker.place_value(values, &mut cursor, value);
-            }
-            if !self.eat(TokenKind::Comma) {
-                break;
-            }
-        }
-        self.expect(TokenKind::RightBrace)?;
-        Ok(cursor.length())
-    }
-
-    fn designation(&mut self, cursor: &mut Cursor) -> Parsed<()> {
-        let sees_designator =
-            |parser: &Self| parser.sees(TokenKind::Dot) || parser.sees(TokenKind::LeftBracket);
-        if !sees_designator(self) {
-            return Ok(());
-        }
-        cursor.rewind();
-        loop {
-            if self.bump().kind == TokenKind::Dot {
-                let name = self.name()?;
-                self.checker.designate_member(cursor, name);
-            } else {
-                let index = self.conditional()?;
-                if self.sees(TokenKind::Ellipsis) {
-                    return Err(
-                        self.error(self.peek().span, "ranges in designators are not supported")
-                    );
-                }
-                self.expect(TokenKind::RightBracket)?;
-                self.checker.designate_element(cursor, index);
-            }
-            if !sees_designator(self) {
-                return self.expect(TokenKind::Eq);
-            }
-            self.checker.descend(cursor, self.tokens[self.at].span);
-        }
     }
 }
 

@@ -6,6 +6,7 @@
 mod declaration;
 mod declarator;
 mod expression;
+mod initializer;
 mod keyword;
 mod primary;
 mod specifier;

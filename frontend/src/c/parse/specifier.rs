@@ -4,7 +4,7 @@
 use super::keyword::{Keyword, Specifier, Word};
 use super::{Parsed, Parser};
 use crate::c::check::{Storage, TagUse};
-use crate::c::type_table::Member;
+use crate::c::layout::Member;
 use crate::c::types::{Foreign, Int, Kind, Qualifiers, Type};
 use crate::source::Span;
 use crate::token::{Token, TokenKind};
