@@ -242,12 +242,22 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// Prepares `inst` to run where it would not have: its promise and its range may fail there.
-    pub(crate) fn speculate(&mut self, inst: &mut Inst) {
+    /// Appends `inst` to a block where it would not have run, without the promises and the range
+    /// that may fail there.
+    pub(crate) fn speculate(&mut self, block: Block, mut inst: Inst) {
         if let Op::Binary(_, wrap, ..) | Op::Convert(wrap, _) = &mut inst.op {
             *wrap = Wrap::Wraps;
         }
+        // Ranges are inferred from a shift's promise, so it has to be made true.
+        if let Op::Binary(BinaryOp::Shl | BinaryOp::Shr, _, shifted, amount) = &mut inst.op {
+            let greatest = i128::from(self.type_of(*shifted).bits() - 1);
+            let Range { lo, hi } = self.range(*amount);
+            if lo < 0 || hi > greatest {
+                *amount = self.binary_with(block, BinaryOp::And, *amount, greatest);
+            }
+        }
         inst.results.iter().for_each(|&result| self.notes.ranges[result] = None);
+        self.push(block, inst);
     }
 
     /// Whether the function may grow by this many instructions, which are then counted.

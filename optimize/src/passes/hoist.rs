@@ -49,14 +49,15 @@ impl Hoister<'_> {
     }
 
     fn block(&mut self, body: &mut Body, block: Block, is_on_every_path: bool) -> usize {
-        let mut count = 0;
-        for mut inst in body.take(block) {
+        let (preheader, mut count) = (self.nest.entry(self.id).from, 0);
+        for inst in body.take(block) {
             let is_reached = is_on_every_path && self.is_sure;
             if self.can_move(body, &inst, is_reached) {
-                if !is_reached {
-                    body.speculate(&mut inst);
+                if is_reached {
+                    body.push(preheader, inst);
+                } else {
+                    body.speculate(preheader, inst);
                 }
-                body.push(self.nest.entry(self.id).from, inst);
                 count += 1;
             } else {
                 self.is_sure &= !is_barrier(&inst.op);

@@ -86,8 +86,7 @@ fn convert(body: &mut Body, sources: &mut SecondaryMap<Block, usize>, block: Blo
             if let Op::Check(_, Check::Fits(_, _, operand)) = &mut inst.op {
                 *operand = or_zero(body, block, is_taken, *operand);
             }
-            body.speculate(&mut inst);
-            body.push(block, inst);
+            body.speculate(block, inst);
         }
     }
     let args =
@@ -153,6 +152,12 @@ mod tests {
             .has(0, "branch")
             .has(1, "select")
             .has(0, "exact");
+    }
+
+    #[test]
+    fn a_shift_keeps_its_promise_by_a_mask() {
+        run(&SOURCE.replace("ARM", "shl x, y")).has(0, "branch").has(1, "= and y");
+        run(&SOURCE.replace("ARM", "shl x, 31")).has(0, "branch").has(0, "= and");
     }
 
     #[test]

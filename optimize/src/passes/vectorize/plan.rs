@@ -2,6 +2,7 @@
 
 use fencepost_ir::{Address, Block, Inst, LoopId, Op, Terminator, Type, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
 
 use super::reduction::Reduction;
 use crate::alias::{Access, Aliases, accessed};
@@ -320,10 +321,8 @@ impl Iteration {
         op.for_each_operand_mut(|operand| {
             *operand = self.0.get(operand).copied().unwrap_or(*operand)
         });
-        let mut inst = Inst { results: [body.function.new_value(ty)].into_iter().collect(), op };
-        body.speculate(&mut inst);
-        let result = inst.results[0];
-        body.push(block, inst);
+        let result = body.function.new_value(ty);
+        body.speculate(block, Inst { results: smallvec![result], op });
         Some(result)
     }
 }
