@@ -15,7 +15,7 @@ use fencepost_ir::{Block, Edge, Inst, LoopId, Op, Value};
 use rustc_hash::FxHashMap;
 
 use crate::alias::{Access, Aliases};
-use crate::body::{Body, is_barrier};
+use crate::body::{Body, is_pure};
 use crate::nest::Nest;
 
 /// How many instructions are searched at each end of a loop.
@@ -46,7 +46,8 @@ fn carry_around(body: &mut Body, aliases: &Aliases, nest: &Nest, id: LoopId) -> 
                     .and_then(|next| last_stored(body, aliases, back_edge.from, &next))
             };
             carried.extend(next.map(|next| (reached, next)));
-        } else if is_barrier(&inst.op) && !matches!(inst.op, Op::Check(..)) {
+        } else if !is_pure(&inst.op) && !matches!(inst.op, Op::Store(..) | Op::Check(..)) {
+            // Anything else may be seen, or may read what a store has left, as `strlen` does.
             break;
         }
     }
