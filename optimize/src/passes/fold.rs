@@ -44,24 +44,34 @@ pub(super) fn fold(body: &mut Body, block: Block, op: &Op, ty: Option<Type>) -> 
 
 /// Moves constants from the index into the offset.
 fn address(body: &mut Body, block: Block, at: &Address) -> Option<Address> {
-    let moved =
-        |amount: i128| at.offset.wrapping_add((amount as i64).wrapping_mul(at.stride as i64));
+    if let Some(index) = body.constant(at.index) {
+        let offset = at.offset.wrapping_add((index as i64).wrapping_mul(at.stride as i64));
+        let is_folded = index == 0 && at.stride == 0;
+        return (!is_folded).then(|| Address {
+            index: body.int(Type::I64, 0),
+            stride: 0,
+            offset,
+            ..*at
+        });
+    }
+    // Members are told apart by the offset's remainder by the stride, which wrapping would change.
+    let moved = |elements: i128| {
+        let bytes = elements.checked_mul(at.stride.into())?;
+        at.offset.checked_add(bytes.try_into().ok()?)
+    };
     if let Some(&Op::Binary(BinaryOp::Mul, _, sum, factor)) = body.op(at.index)
         && let (Some(times), (base, amount, _)) = (body.constant(factor), body.as_offset(sum))
         && base != sum
     {
-        let index = body.binary(block, BinaryOp::Mul, base, factor);
-        return Some(Address { index, offset: moved(amount.wrapping_mul(times)), ..*at });
+        let offset = moved(amount.checked_mul(times)?)?;
+        return Some(Address {
+            index: body.binary(block, BinaryOp::Mul, base, factor),
+            offset,
+            ..*at
+        });
     }
-    match (body.constant(at.index), body.as_offset(at.index)) {
-        (Some(0), _) if at.stride == 0 => None,
-        (Some(index), _) => {
-            Some(Address { index: body.int(Type::I64, 0), stride: 0, offset: moved(index), ..*at })
-        }
-        (None, (index, amount, _)) => {
-            (index != at.index).then(|| Address { index, offset: moved(amount), ..*at })
-        }
-    }
+    let (index, amount, _) = body.as_offset(at.index);
+    (index != at.index).then_some(Address { index, offset: moved(amount)?, ..*at })
 }
 
 fn not(body: &Body, a: Value) -> Option<Op> {
