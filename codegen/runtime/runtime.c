@@ -138,6 +138,13 @@ void *fencepost_allocate(Object **chain, u64 bytes, u64 nonzero_product, i64 is_
     return (run.pool += size) - size;
 }
 
+/* The bytes of the whole pages inside an object, which start `*skipped` bytes into it. */
+static u64 whole_pages(const Object *object, u64 *skipped) {
+    u64 page = sysconf(_SC_PAGESIZE), bytes = object->bytes;
+    *skipped = -(uintptr_t)(object + 1) % page;
+    return bytes > *skipped ? (bytes - *skipped) / page * page : 0;
+}
+
 /* Gives back the objects of a chain that none of the pointers is into, or just past. */
 void fencepost_sweep(Object **chain, const uintptr_t *pointers, u64 count) {
     for (Object *object; (object = *chain);) {
@@ -149,7 +156,8 @@ void fencepost_sweep(Object **chain, const uintptr_t *pointers, u64 count) {
         }
         *chain = object->older;
         if (object->is_listed) tdelete(object + 1, &run.large_objects, compare_addresses);
-        run.memory_left += OVERHEAD + (object->is_freed ? 0 : (u64)object->bytes);
+        u64 skipped, returned = object->is_freed ? whole_pages(object, &skipped) : 0;
+        run.memory_left += OVERHEAD + object->bytes - returned;
         free(object);
     }
 }
@@ -159,20 +167,19 @@ void fencepost_release(Object **chains, u64 count) {
     for (u64 i = 0; i < count; i++) fencepost_sweep(chains + i, NULL, 0);
 }
 
-/* The object stays valid, so that no use after `free` can reach another; only its pages go. */
+/* The object stays valid, so that no use after `free` can reach another; only its whole pages
+ * go. The parts of pages at its ends stay in use, and stay counted. */
 void fencepost_free(char *start) {
     if (!tfind(start, &run.large_objects, compare_addresses)) return;
     Object *object = (Object *)start - 1;
-    uintptr_t page = sysconf(_SC_PAGESIZE);
-    char *end = start + object->bytes;
-    char *first = start + -(uintptr_t)start % page, *last = end - (uintptr_t)end % page;
-    if (first < last && madvise(first, last - first, MADV_DONTNEED) == 0) {
-        memset(start, 0, first - start);
-        memset(last, 0, end - last);
-    } else {
+    u64 skipped, returned = whole_pages(object, &skipped);
+    if (!returned || madvise(start + skipped, returned, MADV_DONTNEED) != 0) {
         memset(start, 0, object->bytes);
+        return;
     }
-    if (!object->is_freed) run.memory_left += object->bytes;
+    memset(start, 0, skipped);
+    memset(start + skipped + returned, 0, object->bytes - skipped - returned);
+    if (!object->is_freed) run.memory_left += returned;
     object->is_freed = true;
 }
 

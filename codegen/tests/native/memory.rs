@@ -72,6 +72,18 @@ fn a_large_object_is_given_back_by_a_return_or_by_free() {
 }
 
 #[test]
+fn what_free_cannot_give_back_still_counts() {
+    let source = "global @cell 8
+        fn @main() -> i32 {;cell: ptr = global @cell;n: i64 = input();jump head(0)
+        head(i: i64):;p: ptr = alloc heap zero 65536;store [cell], p;free(p)
+        next: i64 = add i, 1;more: bool = lt next, n;branch more, head(next), done
+        done:;return 0;}";
+    let module = module(&source.replace(';', "\n"));
+    assert_eq!(run(&module, "400").0, End::Status(0));
+    assert!(run(&module, "10000").2.contains("runtime error[memory]"));
+}
+
+#[test]
 fn an_object_that_is_passed_to_the_next_iteration_is_released_after_it() {
     assert_eq!(repeat("kept: ptr = alloc heap zero 1000000; store [last], i", ""), End::Status(0));
 }
