@@ -94,7 +94,7 @@ impl<'a> Aliases<'a> {
 
     /// What the instructions of `blocks` may write.
     pub(crate) fn writes_in(&self, body: &Body, blocks: &[Block]) -> Writes {
-        self.writes(body, blocks.iter().flat_map(|&block| &body.function.blocks[block].insts))
+        self.writes(body, body.insts_in(blocks))
     }
 
     pub(crate) fn writes<'i>(

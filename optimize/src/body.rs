@@ -161,6 +161,24 @@ impl<'a> Body<'a> {
         self.function.blocks[block].insts.push(inst);
     }
 
+    /// Appends copies of `insts`, with results of their own, to `block`. `copies` says what stands
+    /// for each operand, and gains the results.
+    pub(crate) fn push_copies(
+        &mut self,
+        block: Block,
+        insts: &[Inst],
+        copies: &mut FxHashMap<Value, Value>,
+    ) {
+        for mut inst in insts.iter().cloned() {
+            inst.op.for_each_operand_mut(|value| *value = *copies.get(value).unwrap_or(value));
+            for result in &mut inst.results {
+                let twin = self.twin(*result);
+                copies.insert(std::mem::replace(result, twin), twin);
+            }
+            self.push(block, inst);
+        }
+    }
+
     /// Appends the definition of `result` to `block`.
     pub(crate) fn define(&mut self, block: Block, result: Value, op: Op) {
         self.push(block, Inst { results: smallvec![result], op });
@@ -265,6 +283,11 @@ impl<'a> Body<'a> {
         let has_room = self.notes.grown + instructions <= GROWTH;
         self.notes.grown += if has_room { instructions } else { 0 };
         has_room
+    }
+
+    /// The instructions of `blocks`, in order.
+    pub(crate) fn insts_in(&self, blocks: &[Block]) -> impl Iterator<Item = &Inst> {
+        blocks.iter().flat_map(|&block| &self.function.blocks[block].insts)
     }
 
     /// The number of instructions and terminators in `blocks`.

@@ -91,7 +91,9 @@ impl Copier {
             };
             let write = |variables: &mut Variables, values: &[Value]| {
                 for &value in values {
-                    written_as[value].inspect(|&variable| variables.write(block, variable, value));
+                    if let Some(variable) = written_as[value] {
+                        variables.write(block, variable, value);
+                    }
                 }
             };
             write(&mut variables, &data.params);

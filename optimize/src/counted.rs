@@ -33,8 +33,11 @@ pub(crate) struct Counted {
     bound: Value,
 }
 
-/// `value - base` as a signed number, if `value` is `base` plus a constant.
+/// `value - base` as a signed number, if `value` is the integer `base` plus a constant.
 pub(crate) fn distance(body: &Body, base: Value, value: Value) -> Option<i128> {
+    if !body.type_of(base).is_integer() {
+        return None;
+    }
     if value == base {
         return Some(0);
     }
@@ -69,9 +72,8 @@ impl Counted {
             Comparison::Ne => step.abs() == 1,
             Comparison::Eq => false,
         };
-        let ty = body.type_of(counter);
         let is_counted = approaches
-            && (ty.is_integer() && ty.bytes() >= 4)
+            && body.type_of(counter).bytes() >= 4
             && (step.abs() < MAX_STEP && (0..MAX_STEP).contains(&(lead * step.signum())))
             && nest.is_invariant(body, id, bound)
             && !nest.loops.contains(id, targets[1 - back_edge.index].block);

@@ -22,7 +22,7 @@ const LARGE: usize = 20_000;
 
 /// A module between passes.
 pub(crate) struct Pipeline {
-    pub(crate) module: Module,
+    module: Module,
     notes: SecondaryMap<FuncId, Notes>,
     /// The functions that have changed since they were last simplified.
     is_changed: SecondaryMap<FuncId, bool>,
@@ -85,10 +85,8 @@ impl Pipeline {
             if !self.module.functions.values().any(has_checks) {
                 break;
             }
-            let before = self.report.fired.get("version").copied();
             self.with_aliases("hoist", hoist::run);
-            self.local("version", |body| version::run(body, &mut hoisted));
-            if self.report.fired.get("version").copied() == before {
+            if self.local("version", |body| version::run(body, &mut hoisted)) == 0 {
                 break;
             }
         }
@@ -113,10 +111,15 @@ impl Pipeline {
         self.simplify();
     }
 
-    /// Runs a pass over each function, and simplifies.
-    pub(crate) fn local(&mut self, name: &'static str, mut pass: impl FnMut(&mut Body) -> usize) {
-        self.pass(name, |body, _| pass(body));
+    /// Runs a pass over each function, and simplifies. Gives the pass's number of changes.
+    pub(crate) fn local(
+        &mut self,
+        name: &'static str,
+        mut pass: impl FnMut(&mut Body) -> usize,
+    ) -> usize {
+        let count = self.pass(name, |body, _| pass(body));
         self.simplify();
+        count
     }
 
     /// Runs a pass that asks about memory over each function, and simplifies.
@@ -135,7 +138,7 @@ impl Pipeline {
         &mut self,
         name: &'static str,
         mut pass: impl FnMut(&mut Body, &Module) -> usize,
-    ) {
+    ) -> usize {
         let mut total = 0;
         for id in self.module.functions.keys() {
             let count = self.edit(id, &mut pass);
@@ -143,6 +146,7 @@ impl Pipeline {
             total += count;
         }
         self.record(name, total);
+        total
     }
 
     pub(crate) fn simplify(&mut self) {

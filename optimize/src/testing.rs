@@ -6,7 +6,7 @@ use crate::Checks;
 use crate::pipeline::Pipeline;
 
 /// The functions of `source`, simplified, and then changed by `passes`.
-pub(crate) fn after(source: &str, passes: impl FnOnce(&mut Pipeline)) -> Listing {
+pub(crate) fn after<T>(source: &str, passes: impl FnOnce(&mut Pipeline) -> T) -> Listing {
     let mut pipeline =
         Pipeline::new(parse(source).unwrap_or_else(|error| panic!("{error}")), Checks::Auto);
     pipeline.simplify();

@@ -67,6 +67,7 @@ impl Translator<'_, '_, '_> {
                 self.emit.call(Routine::FailFloat, &[format, args[0]])?;
             } else {
                 let status = self.emit.word(status);
+                // The routine takes three values, and ignores those that the format lacks.
                 args.resize(3, status);
                 self.emit.call(Routine::Fail, &[&[status, format], &args[..]].concat())?;
             }

@@ -49,7 +49,7 @@ impl Translator<'_, '_, '_> {
         let (mut room, mut chains) = (FRAME_OBJECT_BYTES, 0);
         for inst in self.function.insts() {
             let Op::Alloc { factors, .. } = &inst.op else { continue };
-            let size = self.constant_size(factors).map(|size| size.max(1).next_multiple_of(16));
+            let size = self.constant_size(factors).map(|size| size.next_multiple_of(16));
             let home = match (extents.remove(&inst.results[0]).unwrap_or(Extent::Program), size) {
                 (Extent::Program, _) => Home::Kept,
                 (Extent::Held(holders), Some(size)) if holders.is_empty() && size <= room => {
@@ -100,16 +100,14 @@ impl Translator<'_, '_, '_> {
             Home::Kept => self.emit.word(0),
         };
         let one = self.emit.word(1);
-        let (mut bytes, mut nonzero_product) = (one, one);
-        for &factor in factors {
+        let first = factors.first().map_or(one, |&factor| self.widen(factor));
+        // The size may wrap. The other product saturates, and is what the limit is tested on.
+        let (mut bytes, mut nonzero_product) = (first, first);
+        for &factor in factors.iter().skip(1) {
             let factor = self.widen(factor);
-            if bytes == one {
-                (bytes, nonzero_product) = (factor, factor);
-            } else {
-                bytes = self.emit.ins().imul(bytes, factor);
-                let so_far = self.emit.ins().umax(nonzero_product, one);
-                nonzero_product = self.emit.call(Routine::Scale, &[so_far, factor])?[0];
-            }
+            bytes = self.emit.ins().imul(bytes, factor);
+            let so_far = self.emit.ins().umax(nonzero_product, one);
+            nonzero_product = self.emit.call(Routine::Scale, &[so_far, factor])?[0];
         }
         let (is_heap, at) =
             (self.emit.word(lifetime == Lifetime::Heap), self.emit.position(position));
@@ -127,7 +125,7 @@ impl Translator<'_, '_, '_> {
         self.emit.call(Routine::Sweep, &args).map(drop)
     }
 
-    /// The size of an object that is known and not zero, and is small enough to exist.
+    /// The size of an object, if it is known and not zero, and is small enough to exist.
     fn constant_size(&self, factors: &[Value]) -> Option<u64> {
         let multiply =
             |size: u64, &factor| size.checked_mul(self.constant(factor)?.try_into().ok()?);

@@ -52,7 +52,6 @@ pub(crate) fn function(emit: &mut Emitter, function: &Function) -> Result<(), Er
     let loops = Loops::new(function, &Cfg::new(function));
     let mut translator = Translator {
         loops: &loops,
-
         emit,
         function,
         stand_ins: StandIns::new(function, &loops, &definitions),
@@ -103,7 +102,9 @@ impl Translator<'_, '_, '_> {
             self.emit.switch_to_block(label);
         }
         self.checked.clear();
-        self.loops.headed_by(block).inspect(|&id| self.exchange_stand_ins(id));
+        if let Some(id) = self.loops.headed_by(block) {
+            self.exchange_stand_ins(id);
+        }
         for inst in &data.insts {
             self.inst(inst)?;
         }
@@ -194,21 +195,13 @@ impl Translator<'_, '_, '_> {
 
     /// Constants are made afresh for each use, which costs less than a register would.
     fn get(&mut self, value: Value) -> clif::Value {
+        let ty = clif_type(self.function.type_of(value));
         match self.definitions[value] {
-            Some(&Op::Int(constant)) => {
-                self.emit.integer(clif_type(self.function.type_of(value)), constant)
-            }
+            Some(&Op::Int(constant)) => self.emit.integer(ty, constant),
             Some(&Op::Global(global)) => self.global(global),
-            _ => match self.values[value]
-                .expect("in verified IR a definition comes before its uses")
-            {
+            _ => match self.values[value].expect("verified IR defines a value before its uses") {
                 Location::Register(translated) => translated,
-                Location::Slot(slot) => self.emit.ins().stack_load(
-                    types::I64,
-                    clif_type(self.function.type_of(value)),
-                    slot,
-                    0,
-                ),
+                Location::Slot(slot) => self.emit.ins().stack_load(types::I64, ty, slot, 0),
             },
         }
     }

@@ -129,10 +129,8 @@ impl Translator<'_, '_, '_> {
                     (Some(Op::Global(_)), Want::Slots(_)) => continue,
                     (_, Want::Copies(_)) => Location::Register(self.fresh_copy(value)),
                     (_, Want::Slots(_)) => {
-                        let (original, slot) = (
-                            self.get(value),
-                            self.stack_slot(self.function.type_of(value).bytes()),
-                        );
+                        let original = self.get(value);
+                        let slot = self.stack_slot(self.function.type_of(value).bytes());
                         self.emit.ins().stack_store(types::I64, original, slot, 0);
                         Location::Slot(slot)
                     }

@@ -99,14 +99,8 @@ fn rehearse(body: &mut Body, head: Block, entry: Edge, last: usize) -> FxHashMap
     let args = entry.target(body.function).args.iter().copied();
     let mut first: FxHashMap<Value, Value> = data.params.iter().copied().zip(args).collect();
     let insts = data.insts[..=last].iter().filter(|inst| !matches!(inst.op, Op::Store(..)));
-    for mut inst in insts.cloned().collect::<Vec<Inst>>() {
-        inst.op.for_each_operand_mut(|operand| *operand = *first.get(operand).unwrap_or(operand));
-        for result in &mut inst.results {
-            let twin = body.twin(*result);
-            first.insert(std::mem::replace(result, twin), twin);
-        }
-        body.push(entry.from, inst);
-    }
+    let insts: Vec<Inst> = insts.cloned().collect();
+    body.push_copies(entry.from, &insts, &mut first);
     first
 }
 

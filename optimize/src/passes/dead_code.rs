@@ -59,11 +59,8 @@ impl Needs {
                 match (&inst.op, owner(inst, &droppable)) {
                     (op, Some(object)) => further.entry(object).or_default().extend(op.operands()),
                     (Op::Call(callee, args), _) => {
-                        pending.extend(
-                            (0..args.len())
-                                .filter(|&at| is_param_used(*callee, at))
-                                .map(|at| args[at]),
-                        );
+                        let used = (0..args.len()).filter(|&at| is_param_used(*callee, at));
+                        pending.extend(used.map(|at| args[at]));
                     }
                     (op, _) => pending.extend(op.operands()),
                 }

@@ -63,10 +63,9 @@ fn bypass_empty_blocks(body: &mut Body) -> usize {
     let mut is_head: SecondaryMap<Block, bool> = SecondaryMap::new();
     for (block, data) in &body.function.blocks {
         data.params.iter().for_each(|&param| homes[param] = Some(block));
-        data.terminator
-            .targets()
-            .iter()
-            .for_each(|target| is_head[target.block] |= target.block <= block);
+        for target in data.terminator.targets() {
+            is_head[target.block] |= target.block <= block;
+        }
     }
     body.for_each_use(|block, value| is_used_below[value] |= homes[value] != Some(block));
     let mut count = 0;
@@ -79,11 +78,9 @@ fn bypass_empty_blocks(body: &mut Body) -> usize {
                 && data.insts.is_empty()
                 && !data.params.iter().any(|&param| is_used_below[param])
             {
-                let passed = |&arg| {
-                    data.params
-                        .iter()
-                        .position(|&param| param == arg)
-                        .map_or(arg, |at| target.args[at])
+                let passed = |&arg| match data.params.iter().position(|&param| param == arg) {
+                    Some(place) => target.args[place],
+                    None => arg,
                 };
                 *target =
                     Target { block: next.block, args: next.args.iter().map(passed).collect() };
@@ -116,9 +113,9 @@ fn remove_trivial_params(body: &mut Body, cfg: &Cfg) -> usize {
         if !copies.is_empty() {
             count += copies.len();
             let is_kept: Vec<bool> = params.iter().map(|&param| same_as[param].is_none()).collect();
-            cfg.incoming(block)
-                .iter()
-                .for_each(|&edge| retain_marked(&mut body.target(edge).args, &is_kept));
+            for &edge in cfg.incoming(block) {
+                retain_marked(&mut body.target(edge).args, &is_kept);
+            }
             retain_marked(&mut body.function.blocks[block].params, &is_kept);
             body.function.blocks[block].insts.splice(0..0, copies);
         }

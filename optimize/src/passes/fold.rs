@@ -109,12 +109,8 @@ fn integer(body: &mut Body, op: BinaryOp, wrap: Wrap, a: Value, b: Value) -> Opt
             Op::Binary(Mul, inner_wrap, base, inner) => {
                 let product = body.constant(inner)?.checked_mul(factor)?;
                 let is_exact = inner_wrap == Wrap::Exact && wrapped(product, ty) == product;
-                Some(Op::Binary(
-                    Mul,
-                    if is_exact { wrap } else { Wrap::Wraps },
-                    base,
-                    body.int(ty, product),
-                ))
+                let wrap = if is_exact { wrap } else { Wrap::Wraps };
+                Some(Op::Binary(Mul, wrap, base, body.int(ty, product)))
             }
             _ => None,
         },

@@ -67,7 +67,7 @@ fn merge_in(body: &mut Body, mut block: Block) -> usize {
             let [passed, failed] = [(); 2].map(|()| body.function.new_block());
             *body.terminator(block) =
                 Terminator::Branch(passes, [passed.into(), failed.into()], None);
-            copy_insts(body, failed, &insts[place..=last]);
+            body.push_copies(failed, &insts[place..=last], &mut FxHashMap::default());
             group.iter().for_each(|&member| is_covered[member] = true);
             (block, count) = (passed, count + 1);
         }
@@ -126,17 +126,4 @@ fn covering_test(body: &mut Body, block: Block, group: &[Bounded]) -> Value {
     let lowest = emit_sum(body, block, lowest, extended);
     let [lowest, room] = [lowest, room].map(|value| body.convert(block, value, Type::U64));
     body.compare(block, Comparison::Lt, lowest, room)
-}
-
-/// Appends `insts` to `block`, with results of their own.
-fn copy_insts(body: &mut Body, block: Block, insts: &[Inst]) {
-    let mut copies = FxHashMap::default();
-    for mut inst in insts.iter().cloned() {
-        inst.op.for_each_operand_mut(|value| *value = *copies.get(value).unwrap_or(value));
-        for result in &mut inst.results {
-            let copy = body.twin(*result);
-            copies.insert(std::mem::replace(result, copy), copy);
-        }
-        body.push(block, inst);
-    }
 }

@@ -3,7 +3,7 @@
 //! What only one side of a branch needs then runs only there. And a counter's next value is made
 //! after the last use of its present one, so that the two can share a register.
 
-use fencepost_ir::{Block, Cfg, Edge, Inst, SecondaryMap, Value};
+use fencepost_ir::{Block, Edge, Inst, SecondaryMap, Value};
 
 use crate::body::{Body, is_pooled, is_pure};
 use crate::nest::Nest;
@@ -82,9 +82,9 @@ fn destination(
 ) -> Option<Block> {
     let Users::One(below) = users[*inst.results.first()?] else { return None };
     let is_no_deeper = nest.loops.innermost(below).is_none_or(|id| nest.loops.contains(id, block));
-    let is_side = |cfg: &Cfg| cfg.incoming(below).len() == 1;
+    let is_side = nest.cfg.incoming(below).len() == 1;
     let can_move = below != block && is_pure(&inst.op) && !is_pooled(&inst.op) && is_no_deeper;
-    (can_move && (is_side(&nest.cfg) || is_step(body, inst))).then_some(below)
+    (can_move && (is_side || is_step(body, inst))).then_some(below)
 }
 
 /// Fills `block`, holding back each addition of a constant until something uses it.

@@ -19,13 +19,13 @@ pub(crate) fn run(body: &mut Body, aliases: &Aliases) -> usize {
 fn sink_from(body: &mut Body, aliases: &Aliases, nest: &Nest, id: LoopId) -> Option<usize> {
     let blocks = nest.loops.blocks(id);
     let [exit] = nest.loops[id].exits[..] else { return None };
-    let insts = || blocks.iter().flat_map(|&block| &body.function.blocks[block].insts);
     let is_plain =
         |op: &Op| is_pure(op) || matches!(op, Op::Load(_) | Op::Store(..) | Op::Check(..));
-    if body.size(blocks) > MAX_SIZE || !insts().all(|inst| is_plain(&inst.op)) {
+    if body.size(blocks) > MAX_SIZE || !body.insts_in(blocks).all(|inst| is_plain(&inst.op)) {
         return None;
     }
-    let accesses: Vec<_> = insts().filter_map(|inst| aliases.access(body, inst)).collect();
+    let accesses: Vec<_> =
+        body.insts_in(blocks).filter_map(|inst| aliases.access(body, inst)).collect();
     let is_invariant = |value| nest.is_invariant(body, id, value);
     let can_sink = |inst: &Inst| {
         let Some(store) = aliases.access(body, inst) else { return false };
@@ -36,7 +36,10 @@ fn sink_from(body: &mut Body, aliases: &Aliases, nest: &Nest, id: LoopId) -> Opt
     // The block that leaves the loop runs in its last iteration.
     let (sunk, kept): (Vec<Inst>, _) =
         body.function.blocks[exit.from].insts.iter().cloned().partition(can_sink);
-    let count = Some(sunk.len()).filter(|&count| count > 0)?;
+    let count = sunk.len();
+    if count == 0 {
+        return None;
+    }
     body.function.blocks[exit.from].insts = kept;
     let after = body.split(exit);
     body.function.blocks[after].insts = sunk;

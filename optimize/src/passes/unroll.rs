@@ -18,8 +18,10 @@ use crate::nest::Nest;
 const MAX_SIZE: usize = 64;
 /// The most copies of a body, when the loop remains.
 const MAX_COPIES: usize = 4;
-/// The most iterations, and instructions, of a loop that is replaced by its iterations.
-const MAX_WHOLE: (usize, usize) = (8, 160);
+/// The most iterations of a loop that is replaced by its iterations.
+const MAX_WHOLE_TRIPS: usize = 8;
+/// The size that those iterations may reach together.
+const MAX_WHOLE_SIZE: usize = 160;
 
 pub(crate) fn run(body: &mut Body) -> usize {
     each_counted(body, |body, copier, blocks, counted| {
@@ -41,7 +43,7 @@ pub(crate) fn run(body: &mut Body) -> usize {
 pub(crate) fn whole(body: &mut Body) -> usize {
     each_counted(body, |body, copier, blocks, counted| {
         let size = body.size(blocks);
-        let Some(trips) = counted.trips(body, MAX_WHOLE.0.min(MAX_WHOLE.1 / size)) else {
+        let Some(trips) = counted.trips(body, MAX_WHOLE_TRIPS.min(MAX_WHOLE_SIZE / size)) else {
             return false;
         };
         if has_calls(body, blocks) || !body.may_grow((trips - 1) * size) {
@@ -72,8 +74,8 @@ fn each_counted(
 
 /// A call costs more than the loop's own test, and each copy of an allocation needs storage.
 fn has_calls(body: &Body, blocks: &[Block]) -> bool {
-    let mut insts = blocks.iter().flat_map(|&block| &body.function.blocks[block].insts);
-    insts.any(|inst| matches!(inst.op, Op::Call(..) | Op::Builtin(..) | Op::Alloc { .. }))
+    body.insts_in(blocks)
+        .any(|inst| matches!(inst.op, Op::Call(..) | Op::Builtin(..) | Op::Alloc { .. }))
 }
 
 /// Makes copies that run one after another. Gives the first head, and the last copy's back edge.

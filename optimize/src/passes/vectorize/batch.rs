@@ -88,12 +88,10 @@ impl<'l, 'a> Batch<'l, 'a> {
     pub(super) fn advance(&mut self) -> Option<Vec<Value>> {
         let (plan, carried) = (self.lanes.plan, self.carried.clone());
         let next = |((_, role), own): (&(Value, Role), Value)| match role {
-            Role::Counter(step) => Some(self.lanes.body.binary_with(
-                self.lanes.block,
-                BinaryOp::Add,
-                own,
-                step * plan.size as i128,
-            )),
+            Role::Counter(step) => {
+                let gain = step * plan.size as i128;
+                Some(self.lanes.body.binary_with(self.lanes.block, BinaryOp::Add, own, gain))
+            }
             Role::Reduction(reduction) => self.accumulate(reduction, own),
         };
         plan.roles.iter().zip(carried).map(next).collect()
@@ -134,15 +132,11 @@ impl<'l, 'a> Batch<'l, 'a> {
                 self.hand_over_if_overwritten(address, ty, stream, stored)?;
             }
             let number = self.lanes.emit(Op::Load(address), ty);
-            let count = plan.size * ty.bytes() as usize / 16;
-            (count > 0).then_some(vec![
-                self.lanes.vector(
-                    VectorOp::Splat,
-                    &[number],
-                    ty.vector()?
-                );
-                count
-            ])?
+            let count = self.lanes.count(ty.bytes());
+            if count == 0 {
+                return None;
+            }
+            vec![self.lanes.vector(VectorOp::Splat, &[number], ty.vector()?); count]
         } else if plan.gathered.contains(&result) {
             self.gather(address, ty)?
         } else {
@@ -162,10 +156,9 @@ impl<'l, 'a> Batch<'l, 'a> {
             let mut values = Iteration::default();
             for ((param, role), &own) in plan.roles.iter().zip(&self.carried) {
                 if let Role::Counter(step) = role {
-                    values.bind(
-                        *param,
-                        self.lanes.body.binary_with(block, BinaryOp::Add, own, step * iteration),
-                    );
+                    let gain = step * iteration;
+                    values
+                        .bind(*param, self.lanes.body.binary_with(block, BinaryOp::Add, own, gain));
                 }
             }
             let address = values.address(self.lanes.body, plan, block, address)?;
@@ -180,10 +173,8 @@ impl<'l, 'a> Batch<'l, 'a> {
     }
 
     fn store(&mut self, address: Address, vector: Value) {
-        self.lanes.body.push(
-            self.lanes.block,
-            Inst { results: Default::default(), op: Op::Store(address, vector) },
-        );
+        let store = Inst { results: Default::default(), op: Op::Store(address, vector) };
+        self.lanes.body.push(self.lanes.block, store);
     }
 
     /// Where the vectors of a stream are, lowest first.
@@ -193,12 +184,8 @@ impl<'l, 'a> Batch<'l, 'a> {
         let (size, bytes) = (plan.size as i64, i64::from(ty.bytes()));
         let lowest =
             first.offset.wrapping_sub(if plan.is_falling { (size - 1) * bytes } else { 0 });
-        Some(
-            (0..size * bytes)
-                .step_by(16)
-                .map(|at| Address { offset: lowest.wrapping_add(at), ..first })
-                .collect(),
-        )
+        let offsets = (0..size * bytes).step_by(16).map(|at| lowest.wrapping_add(at));
+        Some(offsets.map(|offset| Address { offset, ..first }).collect())
     }
 
     fn hand_over_if_overwritten(
@@ -241,13 +228,14 @@ impl<'l, 'a> Batch<'l, 'a> {
             self.has_passed_sum = true;
             return Some(());
         }
+        // The bits that each operand may have, so that the result has one to spare.
+        let room = ty.bits() - 2;
         let bits = match op {
-            BinaryOp::Add | BinaryOp::Sub => [ty.bits() - 2; 2],
+            BinaryOp::Add | BinaryOp::Sub => [room; 2],
             BinaryOp::Mul => {
-                let for_b = self
-                    .magnitude(b)
-                    .min((ty.bits() - 2).saturating_sub(self.magnitude(a)).max(ty.bits() / 2 - 1));
-                [ty.bits() - 2 - for_b, for_b]
+                let left_by_a = room.saturating_sub(self.magnitude(a)).max(room / 2);
+                let for_b = self.magnitude(b).min(left_by_a);
+                [room - for_b, for_b]
             }
             _ => return None,
         };
@@ -309,11 +297,8 @@ impl<'l, 'a> Batch<'l, 'a> {
                 _ => self.lanes.numbers(term)?,
             };
             let all = parts.into_iter().reduce(|a, b| self.lanes.vector(op, &[a, b], ty))?;
-            so_far = self.lanes.vector(
-                if is_subtracted { VectorOp::Binary(BinaryOp::Sub) } else { op },
-                &[so_far, all],
-                ty,
-            );
+            let step = if is_subtracted { VectorOp::Binary(BinaryOp::Sub) } else { op };
+            so_far = self.lanes.vector(step, &[so_far, all], ty);
         }
         Some(so_far)
     }

@@ -8,6 +8,7 @@ use fencepost_ir::{
     BinaryOp, Block, Builtin, Comparison, MathFunction, Op, Type, UnaryOp, Value, VectorOp,
 };
 use rustc_hash::FxHashMap;
+use smallvec::smallvec;
 
 use super::plan::Plan;
 use super::reduction::Combine;
@@ -150,7 +151,8 @@ impl<'l, 'a> Lanes<'l, 'a> {
         Some(parts)
     }
 
-    fn count(&self, bytes: u32) -> usize {
+    /// How many vectors a batch fills with lanes of `bytes`.
+    pub(super) fn count(&self, bytes: u32) -> usize {
         self.plan.size * bytes as usize / 16
     }
 
@@ -169,11 +171,7 @@ impl<'l, 'a> Lanes<'l, 'a> {
 
     fn splat_in_setup(&mut self, number: Value) -> Option<Value> {
         let ty = self.body.type_of(number).vector()?;
-        Some(self.body.emit(
-            self.setup,
-            Op::Vector(VectorOp::Splat, [number].into_iter().collect()),
-            ty,
-        ))
+        Some(self.body.emit(self.setup, Op::Vector(VectorOp::Splat, smallvec![number]), ty))
     }
 
     /// A vector with `number` in every lane.
@@ -183,7 +181,7 @@ impl<'l, 'a> Lanes<'l, 'a> {
     }
 
     fn counter(&mut self, value: Value, bytes: u32) -> Option<Parts> {
-        let (lane, step, size) = (signed(bytes)?, self.plan.step(value)?, self.plan.size as i128);
+        let (lane, step, count) = (signed(bytes)?, self.plan.step(value)?, self.count(bytes));
         let (ty, own) = (lane.vector()?, self.body.type_of(value));
         // Wider lanes would not wrap where the counter does.
         if bytes > own.bytes() {
@@ -196,13 +194,13 @@ impl<'l, 'a> Lanes<'l, 'a> {
         let part = |_| {
             let mut gains = self.constant(lane, 0)?;
             for (place, iteration) in (0..ty.lanes() as u8).zip(&mut iterations) {
-                let operands = [gains, self.body.int(lane, iteration * step)].into_iter().collect();
+                let operands = smallvec![gains, self.body.int(lane, iteration * step)];
                 gains =
                     self.body.emit(self.setup, Op::Vector(VectorOp::Insert(place), operands), ty);
             }
             Some(self.binary(BinaryOp::Add, first, gains))
         };
-        (0..size as u32 * bytes / 16).map(part).collect()
+        (0..count).map(part).collect()
     }
 
     fn integer(&mut self, op: &Op, value: Value, bytes: u32) -> Option<Parts> {

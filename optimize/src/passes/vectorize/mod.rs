@@ -31,10 +31,9 @@ use crate::nest::Nest;
 pub(crate) fn run(body: &mut Body, aliases: &Aliases) -> usize {
     let nest = Nest::new(body);
     let mut homes: SecondaryMap<Value, Option<LoopId>> = SecondaryMap::new();
-    body.function
-        .values
-        .keys()
-        .for_each(|value| homes[value] = nest.loops.innermost(body.home(value)));
+    for value in body.function.values.keys() {
+        homes[value] = nest.loops.innermost(body.home(value));
+    }
     // The values of each loop that are used after it.
     let mut outputs: SecondaryMap<LoopId, Vec<Value>> = SecondaryMap::new();
     body.for_each_use(|block, value| {

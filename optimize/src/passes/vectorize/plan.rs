@@ -197,13 +197,14 @@ impl Plan {
             );
         }
         self.can_hand_over |= self.fixed.values().any(|stores| !stores.is_empty());
-        let pairs = streams.iter().enumerate().flat_map(|(place, later)| {
-            streams[..place].iter().map(move |earlier| (earlier, later))
-        });
-        for (earlier, later) in
-            pairs.filter(|(a, b)| a.step != 0 && b.step != 0 && (a.is_store() || b.is_store()))
-        {
-            if !earlier.access.may_share_object_with(&later.access) {
+        let moving: Vec<&Stream> = streams.iter().filter(|stream| stream.step != 0).collect();
+        let pairs = moving
+            .iter()
+            .enumerate()
+            .flat_map(|(place, later)| moving[..place].iter().map(move |earlier| (earlier, later)));
+        for (earlier, later) in pairs {
+            let has_store = earlier.is_store() || later.is_store();
+            if !has_store || !earlier.access.may_share_object_with(&later.access) {
                 continue;
             }
             // Stores wait for the end of a batch that can hand over, so no load may depend on one.

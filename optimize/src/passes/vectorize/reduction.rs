@@ -89,7 +89,10 @@ impl Reduction {
                     _ => return None,
                 }
             }
-            let term = Some(if a == partial { b } else { a }).filter(|&term| term != partial)?;
+            let term = if a == partial { b } else { a };
+            if term == partial {
+                return None;
+            }
             terms.push((term, matches!(link.op, Op::Binary(BinaryOp::Sub, ..))));
             kinds.push(combine);
             partial = link.results[0];
@@ -118,14 +121,12 @@ impl Reduction {
         let ty = body.type_of(vector);
         let mut total = None;
         for place in 0..ty.lanes() as u8 {
-            let lane = body.emit(
-                block,
-                Op::Vector(VectorOp::Extract(place), smallvec![vector]),
-                ty.lane()?,
-            );
-            total = Some(
-                total.map_or(lane, |so_far| self.combine.on_numbers(body, block, so_far, lane)),
-            );
+            let extract = Op::Vector(VectorOp::Extract(place), smallvec![vector]);
+            let lane = body.emit(block, extract, ty.lane()?);
+            total = Some(match total {
+                Some(so_far) => self.combine.on_numbers(body, block, so_far, lane),
+                None => lane,
+            });
         }
         total
     }
