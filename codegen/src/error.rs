@@ -12,6 +12,7 @@ pub enum Error {
     NoMain,
     /// The program uses a function or a global that has no definition.
     #[error("{at}: `{name}` is declared but never defined")]
+    #[non_exhaustive]
     Undefined {
         /// Its name.
         name: String,
@@ -30,6 +31,7 @@ pub enum Error {
          with --linker",
         linker.display()
     )]
+    #[non_exhaustive]
     NoLinker {
         /// The command that was tried.
         linker: PathBuf,
@@ -38,6 +40,7 @@ pub enum Error {
     },
     /// The linker ran, and failed.
     #[error("the linker `{}` failed:\n{output}", linker.display())]
+    #[non_exhaustive]
     Link {
         /// The command.
         linker: PathBuf,
@@ -46,6 +49,7 @@ pub enum Error {
     },
     /// A file could not be written.
     #[error("cannot write {}: {cause}", path.display())]
+    #[non_exhaustive]
     Write {
         /// The file.
         path: PathBuf,

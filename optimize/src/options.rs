@@ -2,6 +2,7 @@
 
 /// Which checks stay in the program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Checks {
     /// Those that the analysis did not prove.
     #[default]
