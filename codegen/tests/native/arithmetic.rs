@@ -77,7 +77,8 @@ fn division_by_a_constant_is_exact() {
 
 #[test]
 fn overflow_checks_fail_exactly_outside_the_type() {
-    let operations: [(_, fn(i128, i128) -> i128); 4] = [
+    type Reference = fn(i128, i128) -> i128;
+    let operations: [(_, Reference); 4] = [
         ("add", |a, b| a + b),
         ("sub", |a, b| a - b),
         ("mul", |a, b| a * b),
