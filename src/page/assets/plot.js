@@ -110,11 +110,13 @@ function drawPlot({ variables, cases }, x, y, closeUp) {
   );
 }
 
-/** Two variables that a constraint relates, if there are any; the newest are the loop's own. */
+/** Two variables that a constraint relates, as `j <= i` does; the newest are the loop's own. */
 function suggestedAxes({ variables, cases }) {
-  const mentioned = cases.flat().map((it) => it.terms?.map(([variable]) => variable) ?? [it.variable]);
-  const newestFirst = mentioned.sort((a, b) => b.at(-1) - a.at(-1) || b.at(-2) - a.at(-2));
-  const related = newestFirst.find((group) => group.length > 1) ?? [];
+  const mentions = (it) => it.terms?.map(([variable]) => variable) ?? [it.variable];
+  const byAge = (facts) => facts.map(mentions).sort((a, b) => b.at(-1) - a.at(-1) || b.at(-2) - a.at(-2));
+  const newestFirst = byAge(cases.flat());
+  const plain = byAge(cases.flat().filter((it) => Math.abs(Number(it.constant)) <= 1));
+  const related = [...plain, ...newestFirst].find((group) => group.length > 1) ?? [];
   const [x, y = x] = new Set([...related.slice(-2), ...newestFirst.flat(), ...variables.keys()]);
   return [x, y];
 }
