@@ -2,10 +2,11 @@
 //!
 //! That finds what no invariant of a domain can say, such as the total of `sum += x; x >>= 1`.
 
-use fencepost_ir::{LoopId, SecondaryMap};
+use fencepost_domains::Operator;
+use fencepost_ir::{LoopId, SecondaryMap, Value};
 
 use super::Plan;
-use crate::procedure::Procedure;
+use crate::procedure::{Meaning, Procedure};
 
 /// Enough for a loop over the bits of a word.
 const MAX_TRIPS: i128 = 64;
@@ -28,7 +29,8 @@ pub(super) fn choose(plan: &Plan, procedure: &Procedure) -> SecondaryMap<LoopId,
     let mut visits = SecondaryMap::new();
     // Inner loops come first.
     for (id, nest) in shape.loops.iter() {
-        let passes = procedure.known.trips[id].filter(|&trips| trips <= MAX_TRIPS).map(|n| n + 1);
+        let counted = procedure.known.trips[id].filter(|&trips| trips <= MAX_TRIPS);
+        let passes = counted.or_else(|| most_halvings(plan, procedure, id)).map(|n| n + 1);
         let matters = !plan.blocks[nest.head].params.is_empty();
         let passes = passes.filter(|passes| matters && passes * weights[id] <= MAX_WEIGHT);
         visits[id] = passes.map_or(0, |passes| passes as u32);
@@ -37,4 +39,18 @@ pub(super) fn choose(plan: &Plan, procedure: &Procedure) -> SecondaryMap<LoopId,
         }
     }
     visits
+}
+
+/// The bits of a variable that each iteration divides, as in `for (; x; x >>= 1)`. It is only a
+/// guess at the trip count, which is all that unrolling needs.
+fn most_halvings(plan: &Plan, procedure: &Procedure, id: LoopId) -> Option<i128> {
+    let (shape, nest) = (&procedure.shape, &procedure.shape.loops[id]);
+    let is_divided = |param: Value, edge| {
+        let next = shape.definitions.original(shape.argument(edge, param));
+        matches!(*procedure.terms.meaning(next), Meaning::Applied(Operator::Shr | Operator::Div, a, ..)
+            if procedure.term(a) == procedure.term(param))
+    };
+    let mut params = plan.blocks[nest.head].params.iter().copied();
+    let halved = params.find(|&param| nest.back_edges.iter().all(|&edge| is_divided(param, edge)))?;
+    Some(shape.function.type_of(halved).bits().into())
 }

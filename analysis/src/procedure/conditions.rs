@@ -4,7 +4,7 @@ use fencepost_domains::{Constraint, Interval, LinExpr, Operator};
 use fencepost_ir::{Block, Comparison, Edge, Op, Point, Terminator, Value};
 
 use super::{Meaning, Procedure};
-use crate::arithmetic::{is_false, substituted, value, values, var};
+use crate::arithmetic::{as_bound, is_false, substituted, value, values, var};
 
 /// Steps back through definitions for one condition. Each adds a few constraints at most.
 const MAX_STEPS: usize = 12;
@@ -96,6 +96,13 @@ impl<'p, 'm> Conditions<'p, 'm> {
                 let equalities =
                     [a, b].map(|flag| procedure.term(flag).shifted(-i128::from(truth)));
                 equalities.into_iter().flatten().for_each(|e| self.add(Constraint::Zero(e)));
+            }
+            // The sign of `a | b` is set if either's is.
+            (&Meaning::Applied(Operator::Or, a, b, _), _)
+                if as_bound(constraint).is_some_and(|(_, range)| range.is_within(Interval::at_least(0))) =>
+            {
+                let signs = [a, b].map(|operand| procedure.term(operand).clone());
+                signs.into_iter().for_each(|term| self.add(Constraint::NonNegative(term)));
             }
             (&Meaning::Applied(operator, a, b, _), _) => {
                 self.found.extend(self.residue(atom, operator, a, b, constraint));

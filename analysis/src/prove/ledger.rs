@@ -1,6 +1,6 @@
 //! An index of the facts of a function, from which a query picks the few that bear on it.
 
-use fencepost_domains::Constraint;
+use fencepost_domains::{Constraint, Operator};
 use fencepost_ir::{Check, Edge, Op, Point, Value};
 use rustc_hash::FxHashMap;
 
@@ -196,6 +196,14 @@ fn is_corner(fact: &Constraint) -> bool {
     })
 }
 
+/// `n & ~7` is a multiple of 8.
+fn alignment(procedure: &Procedure, atom: Value) -> Option<Constraint> {
+    let &Meaning::Applied(Operator::And, a, b, _) = procedure.terms.meaning(atom) else { return None };
+    let mask = [a, b].iter().find_map(|&operand| procedure.term(operand).as_constant())?;
+    let lowest_bit = mask & -mask;
+    (lowest_bit > 1).then(|| Constraint::Multiple(var(atom).into(), lowest_bit))
+}
+
 fn entries(procedure: &Procedure) -> Vec<Entry> {
     let Procedure { shape, known, obligations, .. } = procedure;
     let mut entries = Vec::new();
@@ -222,6 +230,11 @@ fn entries(procedure: &Procedure) -> Vec<Entry> {
             for constraint in &obligations[number].passed {
                 add(passed, constraint.clone(), Source::Check(point), obligations[number].is_limit);
             }
+        }
+    }
+    for atom in shape.function.values.keys() {
+        if let Some((point, multiple)) = shape.definitions.point(atom).zip(alignment(procedure, atom)) {
+            add(point, multiple, Source::Definition(atom), false);
         }
     }
     for (point, constraint) in procedure.inferences().filter(|(_, fact)| !is_corner(fact)) {
