@@ -91,7 +91,11 @@ fn uses(plan: &Plan, procedure: &Procedure, step: &Step) -> Vec<Var> {
                 values(assumed.flat_map(Constraint::vars)).filter(|_| !obligation.is_limit);
             let operands =
                 if is_open { atoms_of(&shape.op(step.point).operands()) } else { Vec::new() };
-            obligation.atoms(procedure).filter(|_| is_open).chain(assumed).chain(operands).collect()
+            let asked = || obligation.atoms(procedure).filter(|_| is_open);
+            // A state cannot relate `(long)n` to `n`, but the prover can use what it says of `n`.
+            let is_cast = |&atom: &Value| matches!(procedure.terms.meaning(atom), Meaning::Sum(sum, _) if sum.as_var().is_some());
+            let uncast = asked().filter(is_cast).flat_map(|atom| procedure.terms.inputs(atom));
+            asked().chain(uncast).chain(assumed).chain(operands).collect()
         }
         Action::Write | Action::Call { .. } | Action::Observe => {
             atoms_of(&shape.op(step.point).operands())

@@ -51,6 +51,7 @@ fn most_halvings(plan: &Plan, procedure: &Procedure, id: LoopId) -> Option<i128>
             if procedure.term(a) == procedure.term(param))
     };
     let mut params = plan.blocks[nest.head].params.iter().copied();
-    let halved = params.find(|&param| nest.back_edges.iter().all(|&edge| is_divided(param, edge)))?;
+    let halved =
+        params.find(|&param| nest.back_edges.iter().all(|&edge| is_divided(param, edge)))?;
     Some(shape.function.type_of(halved).bits().into())
 }

@@ -99,7 +99,8 @@ impl<'p, 'm> Conditions<'p, 'm> {
             }
             // The sign of `a | b` is set if either's is.
             (&Meaning::Applied(Operator::Or, a, b, _), _)
-                if as_bound(constraint).is_some_and(|(_, range)| range.is_within(Interval::at_least(0))) =>
+                if as_bound(constraint)
+                    .is_some_and(|(_, range)| range.is_within(Interval::at_least(0))) =>
             {
                 let signs = [a, b].map(|operand| procedure.term(operand).clone());
                 signs.into_iter().for_each(|term| self.add(Constraint::NonNegative(term)));

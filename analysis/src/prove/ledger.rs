@@ -198,7 +198,9 @@ fn is_corner(fact: &Constraint) -> bool {
 
 /// `n & ~7` is a multiple of 8.
 fn alignment(procedure: &Procedure, atom: Value) -> Option<Constraint> {
-    let &Meaning::Applied(Operator::And, a, b, _) = procedure.terms.meaning(atom) else { return None };
+    let &Meaning::Applied(Operator::And, a, b, _) = procedure.terms.meaning(atom) else {
+        return None;
+    };
     let mask = [a, b].iter().find_map(|&operand| procedure.term(operand).as_constant())?;
     let lowest_bit = mask & -mask;
     (lowest_bit > 1).then(|| Constraint::Multiple(var(atom).into(), lowest_bit))
@@ -233,7 +235,9 @@ fn entries(procedure: &Procedure) -> Vec<Entry> {
         }
     }
     for atom in shape.function.values.keys() {
-        if let Some((point, multiple)) = shape.definitions.point(atom).zip(alignment(procedure, atom)) {
+        if let Some((point, multiple)) =
+            shape.definitions.point(atom).zip(alignment(procedure, atom))
+        {
             add(point, multiple, Source::Definition(atom), false);
         }
     }

@@ -72,23 +72,8 @@ fn name(linear: &Linear, value: Value, depth: usize) -> String {
         (_, Some(name)) => name.to_string(),
         (Some(&Op::Convert(_, a)), _) if depth > 0 => spelled(a),
         (Some(&Op::Binary(op, _, a, b)), _) if depth > 0 => {
-            format!("({} {} {})", spelled(a), symbol(op), spelled(b))
+            format!("({} {} {})", spelled(a), op.symbol(), spelled(b))
         }
         _ => "…".into(),
-    }
-}
-
-fn symbol(op: BinaryOp) -> &'static str {
-    match op {
-        BinaryOp::Add => "+",
-        BinaryOp::Sub => "-",
-        BinaryOp::Mul => "*",
-        BinaryOp::Div => "/",
-        BinaryOp::Rem => "%",
-        BinaryOp::Shl => "<<",
-        BinaryOp::Shr => ">>",
-        BinaryOp::And => "&",
-        BinaryOp::Or => "|",
-        _ => "^",
     }
 }
