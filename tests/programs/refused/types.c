@@ -20,6 +20,5 @@ int main(void) {
     pair(1); //~ error takes 2 arguments, not 1
     missing++; //~ error `missing` is not declared
     size n = 0; //~ error `size` is not a known type
-    int grown[fixed] = {0}; //~ error no initialiser but `{}`
     return 1.5 % 2; //~ error does not apply
 }

@@ -83,11 +83,11 @@ impl Cursor {
 }
 
 impl Checker<'_> {
-    /// Checks that an object of type `ty` can have an initialiser, which may be `{}`.
-    pub(in crate::c) fn initializable(&mut self, ty: Type, is_empty: bool, span: Span) -> Type {
+    /// Checks that an object of type `ty` can have an initialiser.
+    pub(in crate::c) fn initializable(&mut self, ty: Type, span: Span) -> Type {
         let types = &self.program.types;
-        if types.is_variable_length(ty) && !is_empty {
-            self.errors.error(span, "a variable-length array can have no initialiser but `{}`");
+        if types.is_variable_length(ty) {
+            self.errors.error(span, "a variable-length array cannot have an initialiser");
         } else if !ty.is_array() && !types.is_complete(ty) {
             self.errors.error(span, format!("{} cannot have an initialiser", self.spell(ty)));
         } else {
@@ -127,6 +127,11 @@ impl Checker<'_> {
             ty,
             offset: slot.offset.checked_add(offset).filter(|&at| at <= MAX_TYPE_BYTES)?,
         })
+    }
+
+    /// Whether `slot` has room for a value.
+    pub(in crate::c) fn has_parts(&self, slot: Slot) -> bool {
+        self.part(slot, 0).is_some()
     }
 
     /// Takes the next part, for the value or braces at `span`.
@@ -195,7 +200,7 @@ impl Checker<'_> {
             || slot.ty.is_record() && slot.ty.kind != self.type_of(value).kind
         {
             // An empty aggregate takes no value, and skipping it could go on for ever.
-            if self.part(slot, 0).is_none() {
+            if !self.has_parts(slot) {
                 return self
                     .errors
                     .error(span, "an empty member or element needs braces of its own");

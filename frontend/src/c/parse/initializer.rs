@@ -10,9 +10,7 @@ impl Parser<'_, '_> {
     /// Reads an initialiser for a `ty`, and gives that type with any length that it lacked.
     pub(super) fn initializer(&mut self, ty: Type) -> Parsed<(Type, Initializer)> {
         let start = self.peek().span;
-        let is_empty =
-            self.sees(TokenKind::LeftBrace) && self.ahead(1).kind == TokenKind::RightBrace;
-        let ty = self.checker.initializable(ty, is_empty, start);
+        let ty = self.checker.initializable(ty, start);
         let mut values = Values::default();
         let length = if self.sees(TokenKind::LeftBrace) {
             self.braces(&mut values, Slot::whole(ty))?
@@ -27,7 +25,12 @@ impl Parser<'_, '_> {
     fn braces(&mut self, values: &mut Values, slot: Slot) -> Parsed<u64> {
         self.expect(TokenKind::LeftBrace)?;
         let mut cursor = self.checker.open_braces(values, slot);
-
+        if self.sees(TokenKind::RightBrace) && self.checker.has_parts(slot) {
+            self.error(
+                self.previous(),
+                "empty braces are not supported as an initialiser: write `{0}`",
+            );
+        }
         while !self.sees(TokenKind::RightBrace) {
             self.designation(&mut cursor)?;
             if self.sees(TokenKind::LeftBrace) {

@@ -15,21 +15,15 @@ impl Parser<'_, '_> {
         self.expect(TokenKind::LeftBrace)?;
         let mut statements = Vec::new();
         while !self.sees(TokenKind::RightBrace) && !self.sees(TokenKind::End) {
-            self.recovering(|parser| parser.block_item(&mut statements));
+            self.recovering(|parser| {
+                if parser.sees_declaration() {
+                    return parser.declaration(&[], &mut statements);
+                }
+                parser.labelled(&mut statements)
+            });
         }
         self.expect(TokenKind::RightBrace)?;
         Ok(statements)
-    }
-
-    /// As in C23, labels may stand before a declaration or the end of the block too.
-    fn block_item(&mut self, statements: &mut Vec<StmtId>) -> Parsed<()> {
-        self.labels(statements)?;
-        if self.sees_declaration() {
-            self.declaration(&[], statements)?;
-        } else if !self.sees(TokenKind::RightBrace) {
-            statements.push(self.unlabelled()?);
-        }
-        Ok(())
     }
 
     fn sees_label(&self) -> bool {
@@ -37,13 +31,13 @@ impl Parser<'_, '_> {
     }
 
     fn sees_declaration(&self) -> bool {
-        self.starts_type(self.peek())
+        self.starts_type(self.peek()) && !self.sees_label()
             || self.keyword(self.peek()) == Some(Keyword::StaticAssert)
             || self.sees_unknown_type()
     }
 
-    /// Reads any number of labels, each of which becomes a statement.
-    fn labels(&mut self, statements: &mut Vec<StmtId>) -> Parsed<()> {
+    /// Reads a statement with its labels, each of which becomes a statement before it.
+    fn labelled(&mut self, statements: &mut Vec<StmtId>) -> Parsed<()> {
         loop {
             let start = self.peek().span;
             let label = if self.sees_label() {
@@ -56,6 +50,8 @@ impl Parser<'_, '_> {
             } else if self.eat_keyword(Keyword::Default) {
                 self.checker.case(None, start)
             } else {
+                let kind = self.nested(Self::unlabelled)?;
+                statements.push(self.checker.stmt(kind, self.since(start)));
                 return Ok(());
             };
             self.expect(TokenKind::Colon)?;
@@ -66,21 +62,14 @@ impl Parser<'_, '_> {
     /// The body of an `if`, a loop or a `switch`.
     fn statement(&mut self) -> Parsed<StmtId> {
         let (start, mut statements) = (self.peek().span, Vec::new());
-        self.labels(&mut statements)?;
-        statements.push(self.unlabelled()?);
+        self.labelled(&mut statements)?;
         Ok(match statements[..] {
             [only] => only,
             _ => self.checker.stmt(StmtKind::Block(statements), self.since(start)),
         })
     }
 
-    fn unlabelled(&mut self) -> Parsed<StmtId> {
-        let start = self.peek().span;
-        let kind = self.nested(Self::statement_kind)?;
-        Ok(self.checker.stmt(kind, self.since(start)))
-    }
-
-    fn statement_kind(&mut self) -> Parsed<StmtKind> {
+    fn unlabelled(&mut self) -> Parsed<StmtKind> {
         let token = self.peek();
         let compound: fn(&mut Self) -> Parsed<StmtKind> = match (token.kind, self.keyword(token)) {
             (TokenKind::LeftBrace, _) => {
