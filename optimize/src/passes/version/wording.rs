@@ -1,7 +1,7 @@
 //! The conditions before a loop, in the names that the source gives its values.
 
 use fencepost_analysis::domains::{LinExpr, Var};
-use fencepost_ir::{BinaryOp, Op, Value};
+use fencepost_ir::{Op, Value};
 
 use crate::linear::{Atom, Linear, Test};
 
