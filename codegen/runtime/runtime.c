@@ -36,6 +36,8 @@ enum { USAGE = 2, BAD_INPUT = 65, STOPPED = 70, CANNOT_WRITE = 74, CLOSED_PIPE =
 #define STACK_BYTES (256ull << 20)
 /* Below the limit: room for two frames of the greatest size, and for the C library. */
 #define STACK_RESERVE (9ull << 20)
+/* For the local objects that are not on the stack, so that endless recursion does not fill memory. */
+#define LOCAL_BYTES (4ull << 30)
 
 static struct {
     ucontext_t caller;
@@ -45,7 +47,7 @@ static struct {
     int status, argc;
     char **argv, **copies;
     bool seeded;
-    u64 seed, memory_left;
+    u64 seed, memory_left, local_bytes;
     void *large_objects;
     char *pool, *pool_end;
     size_t input_at, input_end;
@@ -95,7 +97,7 @@ _Noreturn void fencepost_fail_float(Text format, double value) {
 /* The header of an object. `older` chains the objects that one frame got from one site. */
 typedef struct Object {
     struct Object *older;
-    u64 bytes : 62, is_listed : 1, is_freed : 1;
+    u64 bytes : 61, is_local : 1, is_listed : 1, is_freed : 1;
     char margin[MARGIN_BYTES - 16];
 } Object;
 
@@ -110,12 +112,20 @@ u64 fencepost_scale(u64 size, u64 factor) {
     return factor && __builtin_mul_overflow(size, factor, &size) ? UINT64_MAX : size;
 }
 
-static char *allocate_alone(Object **chain, u64 bytes, bool is_listed, Text at) {
-    Object *object = bytes + OVERHEAD <= run.memory_left ? calloc(1, bytes + OVERHEAD) : NULL;
+static char *allocate_alone(Object **chain, u64 bytes, bool is_heap, Text at) {
+    /* A local that outlives its frame says nothing of the depth of calls, so it is not counted as one. */
+    bool is_local = chain && !is_heap, is_listed = is_heap && bytes >= RELEASED_BYTES;
+    u64 size = bytes + OVERHEAD;
+    bool has_room = size <= run.memory_left && (!is_local || size <= LOCAL_BYTES - run.local_bytes);
+    Object *object = has_room ? calloc(1, size) : NULL;
+    if (!object && is_local)
+        stop(STOPPED, "%s: runtime error[stack]: out of stack for local arrays\n", run.texts + at);
     if (!object || (is_listed && !tsearch(object + 1, &run.large_objects, compare_addresses)))
         stop(STOPPED, "%s: runtime error[memory]: out of memory\n", run.texts + at);
-    run.memory_left -= bytes + OVERHEAD;
+    run.memory_left -= size;
+    if (is_local) run.local_bytes += size;
     object->bytes = bytes;
+    object->is_local = is_local;
     object->is_listed = is_listed;
     if (chain) {
         object->older = *chain;
@@ -128,7 +138,7 @@ static char *allocate_alone(Object **chain, u64 bytes, bool is_listed, Text at) 
 void *fencepost_allocate(Object **chain, u64 bytes, u64 nonzero_product, i64 is_heap, Text at) {
     if (nonzero_product > MAX_OBJECT_BYTES)
         stop(STOPPED, "%s: runtime error[memory]: out of memory: an object is over 2^40 bytes\n", run.texts + at);
-    if (chain || bytes >= RELEASED_BYTES) return allocate_alone(chain, bytes, is_heap && bytes >= RELEASED_BYTES, at);
+    if (chain || bytes >= RELEASED_BYTES) return allocate_alone(chain, bytes, is_heap, at);
     /* What is small and never given back needs no header, and shares its margins. */
     ptrdiff_t size = bytes ? (bytes + 15) / 16 * 16 : 16;
     if (run.pool_end - run.pool < size) {
@@ -158,6 +168,7 @@ void fencepost_sweep(Object **chain, const uintptr_t *pointers, u64 count) {
         if (object->is_listed) tdelete(object + 1, &run.large_objects, compare_addresses);
         u64 skipped, returned = object->is_freed ? whole_pages(object, &skipped) : 0;
         run.memory_left += OVERHEAD + object->bytes - returned;
+        if (object->is_local) run.local_bytes -= OVERHEAD + object->bytes;
         free(object);
     }
 }

@@ -19,8 +19,12 @@ fn main_of(body: &str) -> Module {
 
 /// How a run ends, and what it writes to standard output and standard error.
 fn run(module: &Module, input: &str) -> (End, String, String) {
+    run_within(32 << 20, module, input)
+}
+
+fn run_within(memory: u64, module: &Module, input: &str) -> (End, String, String) {
     let mut limits = Limits::default();
-    (limits.memory, limits.output) = (32 << 20, 16 << 20);
+    (limits.memory, limits.output) = (memory, 16 << 20);
     let program = Program::compile(module).unwrap();
     let outcome = program.run_isolated(&Invocation::default(), input.as_bytes(), &limits).unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();

@@ -1,8 +1,8 @@
-//! How long objects live, and running out of room. Runs here have 32 MiB.
+//! How long objects live, and running out of room. Most runs here have 32 MiB.
 
 use fencepost_codegen::End;
 
-use crate::{main_of, module, run};
+use crate::{main_of, module, run, run_within};
 
 /// Runs `body` 200 times. It sees the pointer `last` that the time before it called `kept`.
 fn repeat(body: &str, callee: &str) -> End {
@@ -113,4 +113,31 @@ fn deep_recursion_works_and_endless_recursion_is_an_error() {
     let (end, _, stderr) = run(&module, "-1");
     assert_eq!(end, End::Status(70));
     assert!(stderr.contains("runtime error[stack]: out of stack in `down`"), "{stderr}");
+}
+
+/// The message, if any, from twice recursing to `depth` with an object of 256 MiB in each frame.
+/// Nothing touches the objects, so they take no real memory.
+fn recurse_with_objects(lifetime: &str, depth: &str, memory: u64) -> String {
+    let source = format!(
+        "fn @main() -> i32 {{;n: i64 = input();call @down(n);call @down(n);return 0;}}
+        fn @down(n: i64) {{;more: bool = ne n, 0;branch more, again, done
+        again:;p: ptr = alloc {lifetime} zero 268435456;m: i64 = sub n, 1;call @down(m);return
+        done:;return;}}"
+    );
+    let (end, _, stderr) = run_within(memory, &module(&source.replace(';', "\n")), depth);
+    assert_eq!(end, End::Status(if stderr.is_empty() { 0 } else { 70 }), "{stderr}");
+    stderr
+}
+
+#[test]
+fn live_local_objects_have_a_limit_of_their_own() {
+    assert_eq!(recurse_with_objects("local", "15", 8 << 30), "");
+    assert!(recurse_with_objects("local", "17", 8 << 30).contains("runtime error[stack]"));
+    assert_eq!(recurse_with_objects("heap", "17", 8 << 30), "");
+}
+
+#[test]
+fn local_objects_run_out_of_stack_if_the_total_limit_is_less() {
+    assert!(recurse_with_objects("local", "5", 1 << 30).contains("runtime error[stack]"));
+    assert!(recurse_with_objects("heap", "5", 1 << 30).contains("runtime error[memory]"));
 }
