@@ -28,6 +28,8 @@ pub(crate) struct Iteration {
     pub(crate) thresholds: Option<ThresholdChoice>,
     pub(crate) narrowing: u32,
     pub(crate) unroll: u32,
+    /// The iterations that `unroll` may take in one run, since nested loops multiply it.
+    pub(crate) unroll_in_all: u64,
     /// Whether to keep the states that a backward pass needs.
     pub(crate) backward: bool,
     pub(crate) trace: bool,
@@ -54,8 +56,8 @@ impl<'a> Engine<'a, '_> {
         let to_head = nest.entries.iter().filter(|&&edge| shape.destination(edge) == nest.head);
         let mut entry = to_head.map(|&edge| self.state_on(edge).clone()).fold(None, join);
         let mut exits: Vec<Reaching> = vec![None; nest.exits.len()];
-        for _ in 0..self.iteration.unroll.max(self.transfer.plan.unrolled[id]) {
-            if entry.is_none() || !nest.is_natural || self.budget.is_exhausted() {
+        for round in 0..self.iteration.unroll.max(self.transfer.plan.unrolled[id]) {
+            if entry.is_none() || !nest.is_natural || !self.affords_unrolling(id, round) {
                 break;
             }
             self.trace(id, Step::Unrolled, &entry);
@@ -70,6 +72,20 @@ impl<'a> Engine<'a, '_> {
         for (&edge, state) in nest.exits.iter().zip(exits) {
             *self.state_on(edge) = state;
         }
+    }
+
+    /// Counts one more iteration that is followed apart, unless there have been too many. To stop
+    /// early is sound, since the loop is then solved from the state that it has got to.
+    fn affords_unrolling(&mut self, id: LoopId, round: u32) -> bool {
+        let is_planned = round < self.transfer.plan.unrolled[id];
+        if !is_planned {
+            if self.unrolled == self.iteration.unroll_in_all {
+                self.budget.note_lost_precision();
+                return false;
+            }
+            self.unrolled += 1;
+        }
+        !self.budget.is_exhausted()
     }
 
     fn collect_exits(&mut self, id: LoopId, exits: &mut [Reaching]) {

@@ -38,6 +38,9 @@ pub(crate) struct Engine<'a, 'm> {
     /// The latest state on each edge, after its parameters are assigned.
     edges: Vec<Reaching>,
     solved: SecondaryMap<LoopId, Option<Solved>>,
+    /// The iterations that have counted towards [`Iteration::unroll_in_all`].
+    unrolled: u64,
+    /// What the present run of a partition supposes.
     part: &'a [(Point, Constraint)],
     findings: Findings,
 }
@@ -66,6 +69,7 @@ impl<'a, 'm> Engine<'a, 'm> {
             top,
             edges: vec![None; shape.edge_count()],
             solved: SecondaryMap::new(),
+            unrolled: 0,
             part: &[],
             findings: Findings::new(shape),
         };

@@ -23,6 +23,10 @@ const MODEST: Allowance = Allowance { fixed: 4_000_000, per_instruction: 300 };
 /// Runs of one domain, where each can use the sums and stores that the last one bounded.
 const MAX_REPEATS: usize = 3;
 
+/// Iterations that one run unrolls on request. Each leaves its states in the findings, which costs
+/// far more than its steps, and the steps are needed to solve what is left of the loops.
+const MAX_UNROLLED: u64 = 30_000;
+
 /// Enough for the sizes of small tables, and for the values of a byte.
 const WIDEST_IN_POLYHEDRA: u128 = 300;
 
@@ -34,6 +38,7 @@ impl Iteration {
             thresholds: options.thresholds.clone().or(self.thresholds),
             narrowing: options.narrowing.unwrap_or(self.narrowing),
             unroll: options.unroll.unwrap_or(self.unroll),
+            unroll_in_all: MAX_UNROLLED * u64::from(options.effort.max(1)),
             backward: options.backward,
             trace: options.trace,
         }
