@@ -21,6 +21,10 @@ const CAREFUL_ROUNDS: usize = 8;
 /// Rounds after which a recursion is taken to say nothing.
 const MAX_ROUNDS: usize = 24;
 
+/// Further rounds for a fact to get round a group, one call in each. Every round runs the whole
+/// group on a fresh budget, so one for each function would cost the square of its size.
+const MAX_SPREADING_ROUNDS: usize = 32;
+
 /// What holds at each call of a function.
 pub(super) type Arrivals = SecondaryMap<FuncId, Vec<Vec<Constraint>>>;
 
@@ -98,7 +102,7 @@ impl Study<'_> {
             group.iter().map(|&id| half(&mut self.contracts[id]).clone()).collect();
         let mut trials: Vec<Option<AnyDomain>> =
             group.iter().map(|&id| self.hull(stage, id, cases(id, &[]))).collect();
-        for round in 0..MAX_ROUNDS + group.len() {
+        for round in 0..MAX_ROUNDS + group.len().min(MAX_SPREADING_ROUNDS) {
             for ((&id, known), trial) in group.iter().zip(&known).zip(&trials) {
                 half(&mut self.contracts[id]).clone_from(known);
                 strengthen(half(&mut self.contracts[id]), trial.as_ref());
@@ -107,11 +111,10 @@ impl Study<'_> {
             let mut is_stable = true;
             for (&id, trial) in group.iter().zip(&mut trials) {
                 let Some(next) = self.hull(stage, id, cases(id, &runs)) else { continue };
+                if trial.as_ref().is_some_and(|old| next.leq(old)) {
+                    continue;
+                }
                 *trial = Some(match trial.take() {
-                    Some(old) if next.leq(&old) => {
-                        *trial = Some(old);
-                        continue;
-                    }
                     Some(old) if round < JOINED_ROUNDS => old.join(&next),
                     Some(old) => old.widen(&next, &self.thresholds(schedule, id, round)),
                     None => next,
