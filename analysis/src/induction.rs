@@ -3,7 +3,7 @@
 //! If `i` grows by at least 1 and `sum` by at most `b`, then `sum - sum₀ <= b·(i - i₀)`. That bounds
 //! counters and sums by the trip count, in one pass and without widening.
 
-use fencepost_domains::{Constraint, Interval, LinExpr};
+use fencepost_domains::{Constraint, Interval, LinExpr, Operator};
 use fencepost_ir::{Edge, LoopId, Point, Value, Wrap};
 use rustc_hash::FxHashMap;
 
@@ -42,19 +42,15 @@ pub(crate) fn infer(procedure: &mut Procedure) {
             variables.iter().filter(|v| !v.step.contains(0)).take(MAX_COUNTERS).collect();
         let trips = counters.iter().filter_map(|counter| most_trips(procedure, counter)).min();
         procedure.known.trips[id] = trips;
+        let at_head = Point { block: head, after: 0 };
         for variable in &variables {
             let total = scaled_by(variable.step, trips);
             totals.insert(variable.param, total);
             procedure.known.narrow(variable.param, Some(variable.start.plus(total)));
             let others = counters.iter().filter(|counter| counter.param != variable.param);
-            for constraint in
-                alone(variable).into_iter().chain(others.flat_map(|c| against(variable, c)))
-            {
-                procedure.known.infer(
-                    &procedure.shape,
-                    Point { block: head, after: 0 },
-                    constraint,
-                );
+            let relations = others.flat_map(|counter| against(variable, counter));
+            for constraint in alone(variable).into_iter().chain(relations) {
+                procedure.known.infer(&procedure.shape, at_head, constraint);
             }
         }
     }
@@ -64,24 +60,31 @@ pub(crate) fn infer(procedure: &mut Procedure) {
 /// Narrowing cannot show that of `if (c) x = x * x % m`, where the old value also comes round.
 fn hull_of_sources(procedure: &Procedure, param: Value) -> Option<Interval> {
     let Procedure { shape, known, terms, .. } = procedure;
-    let (mut passing, mut hull) = (vec![param], None);
-    for place in 0..MAX_VISITS {
-        let Some(&next) = passing.get(place).filter(|_| terms.is_atom(param)) else { return hull };
+    if !terms.is_atom(param) {
+        return None;
+    }
+    let mut hull: Option<Interval> = None;
+    let (mut passing, mut visited) = (vec![param], 0);
+    while let Some(&next) = passing.get(visited) {
+        visited += 1;
         for edge in procedure.live_edges(shape.definitions.point(next)?.block) {
             let source = shape.definitions.original(shape.argument(edge, next));
             if shape.definitions.op(source).is_some() || shape.params().contains(&source) {
-                hull = hull.into_iter().chain([known.range(source)]).reduce(Interval::hull);
+                let range = known.range(source);
+                hull = Some(hull.map_or(range, |earlier| earlier.hull(range)));
             } else if !passing.contains(&source) {
                 passing.push(source);
             }
-            if passing.len() > MAX_VISITS || hull.is_some_and(|h| known.range(param).is_within(h)) {
+            let tells_nothing = hull.is_some_and(|hull| known.range(param).is_within(hull));
+            if tells_nothing || passing.len() >= MAX_VISITS {
                 return None;
             }
         }
     }
-    None
+    hull
 }
 
+/// The parameters of the loop's head for which the step of one iteration can be bounded.
 fn variables(
     procedure: &Procedure,
     id: LoopId,
@@ -122,7 +125,7 @@ fn rising(counter: &Variable) -> (LinExpr, Interval) {
 /// The sum of up to `trips` steps.
 fn scaled_by(step: Interval, trips: Option<i128>) -> Interval {
     let count = trips.map_or(Interval::at_least(0), |trips| Interval::between(0, trips));
-    step.apply(fencepost_domains::Operator::Mul, count).unwrap_or(Interval::ALL)
+    step.apply(Operator::Mul, count).unwrap_or(Interval::ALL)
 }
 
 /// A variable that never falls stays above its start, and one with a fixed step keeps its residue.
@@ -170,6 +173,7 @@ impl Walk<'_, '_> {
         excesses.collect::<Option<Vec<_>>>()?.into_iter().reduce(Interval::hull)
     }
 
+    /// By how much `term` can exceed the parameter: one atom carries that, and the rest is a step.
     fn excess(&mut self, term: &LinExpr) -> Option<Interval> {
         let procedure = self.procedure;
         let mut carriers = values(term.vars()).filter(|&atom| term.coefficient(var(atom)) == 1);
@@ -178,6 +182,8 @@ impl Walk<'_, '_> {
         })
     }
 
+    /// The same for an atom. One that is defined in the loop and is in scope was defined in this
+    /// iteration, so it is measured against the parameter's present value.
     fn carried(&mut self, atom: Value) -> Option<Interval> {
         let Procedure { shape, terms, .. } = self.procedure;
         if atom == self.param {

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use fencepost_domains::Interval;
 use fencepost_ir::memory::{Object, PointsTo, Region};
-use fencepost_ir::{Builtin, Contents, FuncId, Global, Op, Point, Type, Value};
+use fencepost_ir::{Builtin, Contents, FuncId, Global, Module, Op, Point, Type, Value};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -43,15 +43,15 @@ pub(crate) struct Class {
 }
 
 impl Class {
-    /// What a whole cell holds after `op` has set each of its bytes to one constant.
+    /// What a whole cell holds if `op` sets each of its bytes to one constant. `free` may leave it
+    /// as it was, which is sound since a write only ever adds to what a class may hold.
     pub(crate) fn filled_by(&self, procedure: &Procedure, op: &Op) -> Option<Interval> {
         let byte = match op {
             Op::Builtin(Builtin::Free, ..) => 0,
             Op::Builtin(Builtin::FillBytes, args, _) => procedure.term(args[3]).as_constant()?,
             _ => return None,
         };
-        let repeated = wrapped(byte * 0x0101_0101_0101_0101, self.ty);
-        repeated.filter(|_| byte == 0 || self.ty != Type::Bool).map(Interval::point)
+        wrapped(byte * 0x0101_0101_0101_0101, self.ty).map(Interval::point)
     }
 }
 
@@ -125,17 +125,7 @@ impl Memory {
             let ty = shape.function.type_of(load);
             let regions = self.points_to.footprint(shape.id, address, ty);
             let classes = regions.into_iter().map(|region| {
-                let initial = || match region.object() {
-                    Object::Global(id) => first_contents(&shape.module.globals[id], region, ty),
-                    Object::Alloc(id, base) => {
-                        match procedures.get(&id)?.shape.definitions.op(base)? {
-                            Op::Alloc { contents: Contents::Zero, .. } => Some(Interval::point(0)),
-                            _ => None,
-                        }
-                    }
-                    _ => None,
-                };
-                self.class_for(region, ty, initial)
+                self.class_for(region, ty, || initial_range(shape.module, procedures, region, ty))
             });
             if let Some(classes) = classes.collect() {
                 self.loads.insert((shape.id, load), classes);
@@ -170,11 +160,14 @@ impl Memory {
             for written in self.points_to.writes(shape.module, shape.id, op) {
                 for &id in self.by_object.get(&written.object()).into_iter().flatten() {
                     let class = &mut self.classes[id];
-                    if class.region.overlaps(written) && !classes.contains(&id) {
+                    if !class.region.overlaps(written) {
+                        continue;
+                    }
+                    if !classes.contains(&id) {
                         classes.push(id);
                     }
-                    class.is_spoiled |= class.region.overlaps(written)
-                        && !writes_whole_cells(&self.points_to, procedure, op, written, class);
+                    class.is_spoiled |=
+                        !writes_whole_cells(&self.points_to, procedure, op, written, class);
                 }
             }
             let filler = |&id: &ClassId| self.classes[id].filled_by(procedure, op);
@@ -227,6 +220,23 @@ fn is_multiple(procedure: &Procedure, value: Value, size: i128) -> bool {
         _ => procedure.term(value),
     };
     expr.content() % size == 0 && expr.offset() % size == 0
+}
+
+/// The range of the cells of `region` when their object is made, if it is known.
+fn initial_range(
+    module: &Module,
+    procedures: &BTreeMap<FuncId, Procedure>,
+    region: Region,
+    ty: Type,
+) -> Option<Interval> {
+    match region.object() {
+        Object::Global(id) => first_contents(&module.globals[id], region, ty),
+        Object::Alloc(id, base) => match procedures.get(&id)?.shape.definitions.op(base)? {
+            Op::Alloc { contents: Contents::Zero, .. } => Some(Interval::point(0)),
+            _ => None,
+        },
+        _ => None,
+    }
 }
 
 /// The range of the cells of `region` when the program starts.

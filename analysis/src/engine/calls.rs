@@ -26,6 +26,13 @@ pub(crate) struct Projection {
     pub(crate) cases: Option<Vec<Vec<Constraint>>>,
 }
 
+impl Projection {
+    /// The cases, of which a state that keeps none apart has one.
+    pub(crate) fn to_cases(&self) -> Vec<Vec<Constraint>> {
+        self.cases.clone().unwrap_or_else(|| vec![self.constraints.clone()])
+    }
+}
+
 /// Assumes a constraint that another domain may have found, but no relation to a type's limit.
 pub(crate) fn admit(state: &mut AnyDomain, constraint: &Constraint) {
     if let Some((var, range)) = as_bound(constraint) {

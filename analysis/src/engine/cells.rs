@@ -45,18 +45,13 @@ impl Transfer<'_, '_> {
     ) -> Option<Interval> {
         let range = self.memory.range(self.procedure.shape.id, load);
         let Op::Load(address) = self.procedure.shape.op(point) else { return Some(range) };
-        let is_filled = self.plan.ghosts.used_at(point).any(|(ghost, kind)| {
-            let index = self.procedure.term(address.index);
-            let outside =
-                [Constraint::below(index, &0.into()), Constraint::at_most(&ghost.into(), index)];
-            let is_refuted =
-                |c: &Option<Constraint>| c.is_some() && self.refutes(state, c.as_slice());
-            matches!(kind, Ghost::Prefix(_)) && outside.iter().all(is_refuted)
-        });
+        let is_filled = self.is_in_prefix(state, point, address.index);
         let mut cases = Vec::new();
         for (ghost, kind) in self.plan.ghosts.used_at(point) {
             let Ghost::Summary(class) = *kind else { continue };
             let initial = self.memory.class(class).initial;
+            // A cell that is not yet written holds what it started with. If that is zero, the
+            // summary's imaginary cell stands for it.
             let is_imaginary = !is_filled && initial == Interval::point(0);
             let held = if is_imaginary { self.summarised(class) } else { self.stored(class) };
             cases.push(self.copy_summary(state, ghost, held, load));
@@ -70,6 +65,17 @@ impl Transfer<'_, '_> {
             *state = cases.into_iter().fold(None, join)?;
         }
         Some(range)
+    }
+
+    /// Whether the load after `point` has `0 <= index < prefix`, and so reads a written cell.
+    fn is_in_prefix(&self, state: &AnyDomain, point: Point, index: Value) -> bool {
+        let index = self.procedure.term(index);
+        let is_refuted = |case: Option<Constraint>| case.is_some_and(|c| self.refutes(state, &[c]));
+        self.plan.ghosts.used_at(point).any(|(ghost, kind)| {
+            matches!(kind, Ghost::Prefix(_))
+                && is_refuted(Constraint::below(index, &0.into()))
+                && is_refuted(Constraint::at_most(&ghost.into(), index))
+        })
     }
 
     /// The state holds of every cell, so it holds both of the summary and with `load` in its place.
@@ -109,6 +115,7 @@ impl Transfer<'_, '_> {
                 (Ghost::Prefix(_), Op::Store(address, _)) => {
                     *state = self.extend(state, ghost, address.index)?
                 }
+                // A fill gives the count of its cells. A new object starts again from none.
                 (Ghost::Prefix(array), _) => {
                     let filled = array.filled_by(self.procedure, op);
                     let filled = filled.filter(|count| self.plan.tracks_all(count.vars()));

@@ -72,19 +72,16 @@ impl Transfer<'_, '_> {
             let hull = result.hull(all);
             [hull.lo() == all.lo(), hull.hi() == all.hi()]
         });
-        let is_refuted = |&(place, violation): &(usize, &Vec<Constraint>)| {
-            self.procedure.known.outcomes[number].rules_out(place)
+        let mut refuted = 0;
+        for (place, violation) in obligation.violations.iter().enumerate() {
+            let is_refuted = self.procedure.known.outcomes[number].rules_out(place)
                 || by_range.get(place) == Some(&true)
                 || self.refutes(state, violation)
                 || self.procedure.is_textbook
-                    && violation.iter().any(|constraint| self.breaks_limits(state, constraint))
-        };
-        obligation
-            .violations
-            .iter()
-            .enumerate()
-            .filter(is_refuted)
-            .fold(0, |set, (place, _)| set | 1 << place)
+                    && violation.iter().any(|constraint| self.breaks_limits(state, constraint));
+            refuted |= u8::from(is_refuted) << place;
+        }
+        refuted
     }
 
     /// Whether no member of `state` satisfies all of `constraints`.

@@ -7,6 +7,7 @@
 mod calls;
 mod cells;
 mod checks;
+mod edges;
 mod findings;
 mod iteration;
 mod transfer;

@@ -1,14 +1,12 @@
-//! What definitions and edges do to a state, with wrap-around handled once for every domain.
+//! What definitions do to a state, with wrap-around handled once for every domain.
 //!
-//! A function here that gives `None` has found that no execution goes on.
+//! Unless it says otherwise, a function that gives `None` has found that no execution goes on.
 
 use fencepost_domains::{AnyDomain, Constraint, Domain, Interval, LinExpr, Operator, Var};
-use fencepost_ir::{Block, Edge, FuncId, Point, SecondaryMap, Terminator, Value, Wrap};
+use fencepost_ir::{Block, FuncId, Point, SecondaryMap, Value, Wrap};
 
-use super::{Contract, Findings, Reaching, join, reaching};
-use crate::arithmetic::{
-    Auxiliary, SCRATCH, as_bound, at_least, at_most, evaluate, is_huge, value, var,
-};
+use super::{Contract, Findings, Reaching, join};
+use crate::arithmetic::{SCRATCH, as_bound, at_least, at_most, evaluate, is_huge, value, var};
 use crate::memory::Memory;
 use crate::plan::Plan;
 use crate::procedure::{Meaning, Procedure};
@@ -21,7 +19,6 @@ pub(crate) struct Transfer<'a, 'm> {
     pub(crate) contracts: &'a SecondaryMap<FuncId, Contract>,
     /// Whether the function runs once, before any other.
     pub(crate) is_first: bool,
-
     /// Bounds of greater magnitude are kept from the state. A hull turns each into facets that say
     /// little and cost much, and the prover knows them anyway.
     pub(crate) widest: u128,
@@ -39,6 +36,11 @@ pub(super) fn bound(state: &mut AnyDomain, var: Var, range: Interval) {
     if let Some(bounds) = ends(false) {
         state.assume_within(&var.into(), bounds);
     }
+}
+
+/// The range of a result, from that of the exact one and what wrapping adds, if that is known.
+fn moved(exact: Interval, shift: Option<i128>) -> Interval {
+    shift.map_or(Interval::ALL, |shift| exact.plus(Interval::point(shift)))
 }
 
 impl Transfer<'_, '_> {
@@ -141,21 +143,23 @@ impl Transfer<'_, '_> {
         state: &mut AnyDomain,
         point: Point,
         atom: Value,
-        mut findings: Option<&mut Findings>,
+        findings: Option<&mut Findings>,
     ) -> Option<()> {
-        let mut is_exact = false;
+        let mut may_wrap = false;
         let range = match *self.procedure.terms.meaning(atom) {
             Meaning::Sum(ref sum, wrap) => {
-                let range = self.mixed_bounds(state, sum)?;
+                let exact = self.mixed_bounds(state, sum)?;
                 let sum = Some(&**sum).filter(|sum| self.plan.tracks_all(sum.vars()));
-                self.reduce(state, atom, sum, range, wrap, &mut is_exact)
+                let shift = self.reduce(state, atom, sum, exact, wrap);
+                may_wrap = shift != Some(0);
+                moved(exact, shift)
             }
             Meaning::Applied(operator, a, b, wrap) => {
-                let range = self.apply(state, SCRATCH, operator, a, b)?;
-                let range =
-                    self.reduce(state, atom, Some(&SCRATCH.into()), range, wrap, &mut is_exact);
+                let exact = self.apply(state, SCRATCH, operator, a, b)?;
+                let shift = self.reduce(state, atom, Some(&SCRATCH.into()), exact, wrap);
                 state.forget(&[SCRATCH]);
-                range
+                may_wrap = shift != Some(0);
+                moved(exact, shift)
             }
             Meaning::Test => {
                 let is_possible =
@@ -172,9 +176,9 @@ impl Transfer<'_, '_> {
             Meaning::Passed | Meaning::Linear => Interval::ALL,
         };
         self.tighten(state, var(atom), range.intersection(self.procedure.known.range(atom))?)?;
-        if let Some(findings) = &mut findings {
+        if let Some(findings) = findings {
             findings.note_range(atom, self.range(state, atom)?);
-            findings.may_wrap[atom] |= !is_exact;
+            findings.may_wrap[atom] |= may_wrap;
             if self.plan.ghosts.used_at(point).next().is_some() {
                 findings.note_state(Point { after: point.after + 1, ..point }, state);
             }
@@ -183,7 +187,7 @@ impl Transfer<'_, '_> {
     }
 
     /// `target := a operator b`, without wrapping. Gives its range.
-    pub(super) fn apply(
+    fn apply(
         &self,
         state: &mut AnyDomain,
         target: Var,
@@ -211,7 +215,7 @@ impl Transfer<'_, '_> {
         if is_square { range.intersection(Interval::at_least(0)) } else { Some(range) }
     }
 
-    /// Gives `atom` the low bits of `exact`, which is within `range`, and returns its own range.
+    /// Gives `atom` the low bits of `exact`, which is within `range`, and tells what that adds.
     ///
     /// If the range lies in one window of 2ⁿ numbers, wrapping subtracts a known multiple of 2ⁿ and
     /// every relation survives. Otherwise only the low bits do.
@@ -222,11 +226,9 @@ impl Transfer<'_, '_> {
         exact: Option<&LinExpr>,
         range: Interval,
         wrap: Wrap,
-        is_exact: &mut bool,
-    ) -> Interval {
+    ) -> Option<i128> {
         let shift =
             if wrap == Wrap::Exact { Some(0) } else { self.shift(state, atom, exact, range) };
-        *is_exact = shift == Some(0);
         match (exact, shift) {
             (Some(exact), Some(shift)) if let Some(shifted) = exact.shifted(shift) => {
                 state.assign(var(atom), &shifted)
@@ -234,11 +236,11 @@ impl Transfer<'_, '_> {
             (Some(exact), _) => self.keep_low_bits(state, atom, exact),
             (None, _) => {}
         }
-        shift.map_or(Interval::ALL, |shift| range.plus(Interval::point(shift)))
+        shift
     }
 
     /// What wrapping to the type of `atom` adds to a number in `range`, if that is one amount.
-    fn shift(
+    pub(super) fn shift(
         &self,
         state: &AnyDomain,
         atom: Value,
@@ -256,6 +258,7 @@ impl Transfer<'_, '_> {
         (lacks_ranges && outside.iter().all(|c| self.breaks_limits(state, c))).then_some(0)
     }
 
+    /// Wrapping adds a multiple of 2ⁿ, so it keeps a residue by any power of two up to that.
     fn keep_low_bits(&self, state: &mut AnyDomain, atom: Value, exact: &LinExpr) {
         let ty = self.procedure.shape.function.type_of(atom);
         let mask = LinExpr::constant((1 << ty.bits()) - 1)
@@ -305,68 +308,5 @@ impl Transfer<'_, '_> {
         let below = variable(greatest).and_then(|greatest| Constraint::at_most(&own, greatest));
         self.assume_tracked(state, &above.into_iter().chain(below).collect::<Vec<_>>())?;
         Some(range)
-    }
-
-    pub(super) fn cross(&self, edge: Edge, mut state: AnyDomain) -> Reaching {
-        let shape = &self.procedure.shape;
-        let plan = &self.plan.edges[shape.number(edge)];
-        let guard = self.procedure.guard(edge);
-        if self.procedure.known.dead_edges[shape.number(edge)]
-            || guard.iter().any(|c| self.procedure.excludes(c))
-        {
-            return None;
-        }
-        if state.follows_branches()
-            && !matches!(shape.function.blocks[edge.from].terminator, Terminator::Jump(_))
-        {
-            state.take_branch(edge.from.as_u32(), edge.index as u32);
-        }
-        self.assume_tracked(&mut state, &plan.assumed)?;
-        for &atom in &plan.reconsidered {
-            self.reconsider(&mut state, atom)?;
-        }
-        self.pass_arguments(&mut state, &plan.moves);
-        for &(param, arg) in &plan.moves {
-            let known = &self.procedure.known;
-            self.tighten(
-                &mut state,
-                var(param),
-                known.range(param).intersection(known.range(arg))?,
-            )?;
-        }
-        state.forget(&plan.dying);
-        reaching(state)
-    }
-
-    /// Relates a wrapped sum to its operands, if they now keep it in one window.
-    fn reconsider(&self, state: &mut AnyDomain, atom: Value) -> Option<()> {
-        let Meaning::Sum(sum, _) = self.procedure.terms.meaning(atom) else { return Some(()) };
-        let shifted = self
-            .shift(state, atom, Some(sum), self.mixed_bounds(state, sum)?)
-            .and_then(|s| sum.shifted(s));
-        let equality = shifted.and_then(|shifted| Constraint::equal(&var(atom).into(), &shifted));
-        self.assume_tracked(state, equality.as_slice())
-    }
-
-    /// Assigns all at once. A parameter that a later argument still reads gets its value last.
-    fn pass_arguments(&self, state: &mut AnyDomain, moves: &[(Value, Value)]) {
-        let mut delayed = Vec::new();
-        for (place, &(param, arg)) in moves.iter().enumerate() {
-            let reads = |&(_, later): &(Value, Value)| {
-                self.procedure.term(later).coefficient(var(param)) != 0
-            };
-            if self.procedure.term(arg).as_var() == Some(var(param)) {
-                continue;
-            } else if moves[place + 1..].iter().any(reads) {
-                delayed.push((var(param), Auxiliary::Passed.var(place)));
-                self.assign(state, Auxiliary::Passed.var(place), arg);
-            } else {
-                self.assign(state, var(param), arg);
-            }
-        }
-        for (param, held) in delayed {
-            state.assign(param, &held.into());
-            state.forget(&[held]);
-        }
     }
 }

@@ -27,7 +27,9 @@ pub(super) fn inline_calls(
             continue;
         }
         let copy = original.inline(id, |callee, _| {
-            pending.extend((!inlined[callee]).then_some(callee));
+            if !inlined[callee] {
+                pending.push(callee);
+            }
             inlined[callee]
         });
         let values = copy.function.values.len();

@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use fencepost_domains::{LinExpr, Var};
-use fencepost_ir::{Address, Builtin, Op, Point, Type, Value};
+use fencepost_ir::{Address, Builtin, GlobalId, Inst, Op, Point, Type, Value};
 
 use crate::arithmetic::{Auxiliary, divided};
 use crate::memory::{ClassId, Memory};
@@ -23,10 +23,33 @@ pub(crate) enum Ghost {
     Prefix(Array),
 }
 
+impl Ghost {
+    /// A summary must follow every write to its class. A prefix may miss one, since a cell that
+    /// has been written stays so.
+    fn is_changed_at(&self, procedure: &Procedure, memory: &Memory, point: Point) -> bool {
+        let shape = &procedure.shape;
+        let Inst { op, results } = &shape.function.blocks[point.block].insts[point.after];
+        match (self, op) {
+            (&Self::Summary(id), Op::Call(..)) => {
+                let written = memory.points_to.writes(shape.module, shape.id, op);
+                written.iter().any(|region| region.overlaps(memory.class(id).region))
+            }
+            (Self::Summary(id), _) => {
+                memory.write_at(shape.id, point).is_some_and(|write| write.classes.contains(id))
+            }
+            (Self::Prefix(array), Op::Store(address, value)) => {
+                Array::at(shape, address, shape.function.type_of(*value)).as_ref() == Some(array)
+            }
+            (Self::Prefix(array), Op::Alloc { .. }) => array.root == Root::Value(results[0]),
+            (Self::Prefix(array), _) => array.filled_by(procedure, op).is_some(),
+        }
+    }
+}
+
 /// The cells `root + k·stride + offset`, where `root` is fixed from when it is defined.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Array {
-    root: Op,
+    root: Root,
     stride: u64,
     offset: i64,
     ty: Type,
@@ -54,12 +77,20 @@ impl Array {
     }
 }
 
-fn root(shape: &Shape, base: Value) -> Option<Op> {
+/// A pointer that changes only where an `alloc` runs again, which empties its prefixes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Root {
+    Global(GlobalId),
+    /// The result of an `alloc`, or a parameter of the function.
+    Value(Value),
+}
+
+fn root(shape: &Shape, base: Value) -> Option<Root> {
     let base = shape.definitions.original(base);
     match shape.definitions.op(base) {
-        Some(global @ Op::Global(_)) => Some(global.clone()),
-        Some(Op::Alloc { .. }) => Some(Op::Copy(base)),
-        None if shape.params().contains(&base) => Some(Op::Copy(base)),
+        Some(&Op::Global(id)) => Some(Root::Global(id)),
+        Some(Op::Alloc { .. }) => Some(Root::Value(base)),
+        None if shape.params().contains(&base) => Some(Root::Value(base)),
         _ => None,
     }
 }
@@ -146,27 +177,7 @@ impl Ghosts {
     ) -> usize {
         let (shape, number) = (&procedure.shape, self.all.len());
         for (point, op) in shape.ops() {
-            let changes = match (&ghost, op) {
-                (&Ghost::Summary(id), Op::Call(..)) => {
-                    let written = memory.points_to.writes(shape.module, shape.id, op);
-                    written.iter().any(|region| region.overlaps(memory.class(id).region))
-                }
-                (Ghost::Summary(id), _) => {
-                    memory.write_at(shape.id, point).is_some_and(|write| write.classes.contains(id))
-                }
-                (Ghost::Prefix(array), Op::Store(address, value)) => {
-                    Array::at(shape, address, shape.function.type_of(*value)).as_ref()
-                        == Some(array)
-                }
-                (Ghost::Prefix(array), Op::Alloc { .. }) => {
-                    array.root
-                        == Op::Copy(
-                            shape.function.blocks[point.block].insts[point.after].results[0],
-                        )
-                }
-                (Ghost::Prefix(array), _) => array.filled_by(procedure, op).is_some(),
-            };
-            if changes {
+            if ghost.is_changed_at(procedure, memory, point) {
                 self.changed.entry(point).or_default().push(number);
                 match (&ghost, op) {
                     (Ghost::Summary(_), &Op::Store(_, value)) => needed.push(value),

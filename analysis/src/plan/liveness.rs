@@ -19,7 +19,9 @@ pub(super) fn fill(plan: &mut Plan, procedure: &Procedure) {
         let steps = plan.blocks[block].steps.iter().flat_map(|step| uses(plan, procedure, step));
         for used in steps.chain(final_uses(plan, procedure, block)) {
             let blocks = users.entry(used).or_default();
-            blocks.extend((blocks.last() != Some(&block)).then_some(block));
+            if blocks.last() != Some(&block) {
+                blocks.push(block);
+            }
         }
     }
     let mut pairs = 0;
@@ -93,7 +95,10 @@ fn uses(plan: &Plan, procedure: &Procedure, step: &Step) -> Vec<Var> {
                 if is_open { atoms_of(&shape.op(step.point).operands()) } else { Vec::new() };
             let asked = || obligation.atoms(procedure).filter(|_| is_open);
             // A state cannot relate `(long)n` to `n`, but the prover can use what it says of `n`.
-            let is_cast = |&atom: &Value| matches!(procedure.terms.meaning(atom), Meaning::Sum(sum, _) if sum.as_var().is_some());
+            let is_cast = |&atom: &Value| match procedure.terms.meaning(atom) {
+                Meaning::Sum(sum, _) => sum.as_var().is_some(),
+                _ => false,
+            };
             let uncast = asked().filter(is_cast).flat_map(|atom| procedure.terms.inputs(atom));
             asked().chain(uncast).chain(assumed).chain(operands).collect()
         }

@@ -216,7 +216,10 @@ impl Plan {
         for (after, inst) in data.insts.iter().enumerate() {
             let point = Point { block, after };
             match inst.op {
-                Op::Check(..) => add(point, Action::Check(std::mem::replace(checks, *checks + 1))),
+                Op::Check(..) => {
+                    add(point, Action::Check(*checks));
+                    *checks += 1;
+                }
                 Op::Call(callee, _) => {
                     add(point, Action::Call { records: purpose.needs_arguments[callee] })
                 }

@@ -47,15 +47,13 @@ pub(super) fn choose(plan: &Plan, procedure: &Procedure) -> Vec<Part> {
 
 /// Every way to take one case of each split.
 pub(super) fn combinations(splits: &[Part]) -> Vec<Part> {
-    splits.iter().fold(vec![Vec::new()], |parts, cases| {
-        let extended = |part: &Part| {
-            cases
-                .iter()
-                .map(|case| [&part[..], std::slice::from_ref(case)].concat())
-                .collect::<Vec<_>>()
-        };
-        parts.iter().flat_map(extended).collect()
-    })
+    let mut parts = vec![Part::new()];
+    for cases in splits {
+        for part in std::mem::take(&mut parts) {
+            parts.extend(cases.iter().map(|case| [&part[..], std::slice::from_ref(case)].concat()));
+        }
+    }
+    parts
 }
 
 /// What a test inside a loop is about in the first iteration.

@@ -47,8 +47,12 @@ fn most_halvings(plan: &Plan, procedure: &Procedure, id: LoopId) -> Option<i128>
     let (shape, nest) = (&procedure.shape, &procedure.shape.loops[id]);
     let is_divided = |param: Value, edge| {
         let next = shape.definitions.original(shape.argument(edge, param));
-        matches!(*procedure.terms.meaning(next), Meaning::Applied(Operator::Shr | Operator::Div, a, ..)
-            if procedure.term(a) == procedure.term(param))
+        match *procedure.terms.meaning(next) {
+            Meaning::Applied(Operator::Shr | Operator::Div, dividend, ..) => {
+                procedure.term(dividend) == procedure.term(param)
+            }
+            _ => false,
+        }
     };
     let mut params = plan.blocks[nest.head].params.iter().copied();
     let halved =

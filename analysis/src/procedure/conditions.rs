@@ -62,14 +62,16 @@ impl<'p, 'm> Conditions<'p, 'm> {
     }
 
     fn add(&mut self, constraint: Constraint) {
-        let only = {
+        let first_two = {
             let mut vars = constraint.vars();
-            vars.next().map(|first| value(first).filter(|_| vars.next().is_none()))
+            (vars.next(), vars.next())
         };
-        let is_replaced = match only {
-            None => !is_false(&constraint),
-            Some(Some(atom)) if self.steps < MAX_STEPS => self.look_behind(atom, &constraint),
-            Some(_) => false,
+        let is_replaced = match first_two {
+            (None, _) => !is_false(&constraint),
+            (Some(only), None) if self.steps < MAX_STEPS => {
+                value(only).is_some_and(|atom| self.look_behind(atom, &constraint))
+            }
+            _ => false,
         };
         if !is_replaced && !self.found.contains(&constraint) {
             self.found.push(constraint);
@@ -97,7 +99,7 @@ impl<'p, 'm> Conditions<'p, 'm> {
                     [a, b].map(|flag| procedure.term(flag).shifted(-i128::from(truth)));
                 equalities.into_iter().flatten().for_each(|e| self.add(Constraint::Zero(e)));
             }
-            // The sign of `a | b` is set if either's is.
+            // a | b >= 0  =>  a >= 0 && b >= 0, since the sign bit of either would be in it
             (&Meaning::Applied(Operator::Or, a, b, _), _)
                 if as_bound(constraint)
                     .is_some_and(|(_, range)| range.is_within(Interval::at_least(0))) =>

@@ -126,6 +126,11 @@ impl<'m> Shape<'m> {
         })
     }
 
+    /// Whether the function has a point whose invariant is to be shown.
+    pub(crate) fn is_observed(&self) -> bool {
+        self.ops().any(|(_, op)| matches!(op, Op::Observe(..)))
+    }
+
     pub(crate) fn end(&self, block: Block) -> Point {
         Point { block, after: self.function.blocks[block].insts.len() }
     }

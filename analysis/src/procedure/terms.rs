@@ -48,6 +48,9 @@ enum Reading {
     Atom(Meaning),
 }
 
+/// The operation that defines a value, and its place among the results. A parameter has none.
+type Definition<'m> = Option<(&'m Op, usize)>;
+
 impl Terms {
     pub(super) fn new(shape: &Shape, known: &Knowledge, keeps_variables: bool) -> Self {
         let tested_and_kept = tested_and_kept(shape);
@@ -56,42 +59,25 @@ impl Terms {
         };
         let mut terms = Self::default();
         terms.terms.resize(shape.function.values.len());
-        for &block in shape.cfg.order() {
-            let data = &shape.function.blocks[block];
-            let results = data.insts.iter().flat_map(|inst| {
-                inst.results
-                    .iter()
-                    .enumerate()
-                    .map(|(place, &value)| (value, Some((&inst.op, place))))
-            });
-            for (value, definition) in data.params.iter().map(|&param| (param, None)).chain(results)
-            {
-                let Some(all) = limits(shape.function.type_of(value)) else { continue };
-                let constant = known.range(value).as_point().and_then(LinExpr::constant);
-                let reading = constant.map(Reading::Term).or_else(|| match definition {
-                    Some((op, place)) => terms.read(shape, known, value, op, place),
-                    None => Some(Reading::Atom(Meaning::Passed)),
-                });
-                let reading = match reading
-                    .unwrap_or_else(|| Reading::Atom(Meaning::Within(Box::new(all))))
+        for (value, definition) in definitions_in_order(shape) {
+            let Some(reading) = terms.read_value(shape, known, value, definition) else { continue };
+            let reading = match reading {
+                Reading::Term(sum) if sum.terms().len() > 1 && stays_whole(value) => {
+                    Reading::Atom(Meaning::Sum(Box::new(sum), Wrap::Exact))
+                }
+                Reading::Atom(Meaning::Sum(ref sum, Wrap::Wraps))
+                    if !keeps_variables
+                        && let Some(exact) = terms.unwrapped(shape, known, value, sum) =>
                 {
-                    Reading::Term(sum) if sum.terms().len() > 1 && stays_whole(value) => {
-                        Reading::Atom(Meaning::Sum(Box::new(sum), Wrap::Exact))
-                    }
-                    Reading::Atom(Meaning::Sum(ref sum, Wrap::Wraps))
-                        if !keeps_variables
-                            && let Some(exact) = terms.unwrapped(shape, known, value, sum) =>
-                    {
-                        Reading::Term(exact)
-                    }
-                    other => other,
-                };
-                match reading {
-                    Reading::Term(term) => terms.terms[value] = term,
-                    Reading::Atom(meaning) => {
-                        terms.terms[value] = var(value).into();
-                        terms.meanings[value] = meaning;
-                    }
+                    Reading::Term(exact)
+                }
+                other => other,
+            };
+            match reading {
+                Reading::Term(term) => terms.terms[value] = term,
+                Reading::Atom(meaning) => {
+                    terms.terms[value] = var(value).into();
+                    terms.meanings[value] = meaning;
                 }
             }
         }
@@ -129,7 +115,8 @@ impl Terms {
     }
 
     /// What `value`, the low bits of `sum`, is if wrapping on the way to it cancels out, as in
-    /// `int d = 1u - 2`. An atom that is at least as wide has the same low bits as its own sum.
+    /// `int d = 1u - 2`. An atom that is at least as wide has the same low bits as its own sum,
+    /// so the sum can take its place. And a number that fits the type is its own low bits.
     fn unwrapped(
         &self,
         shape: &Shape,
@@ -160,8 +147,25 @@ impl Terms {
         None
     }
 
+    /// `None` if the value is no integer and no `ptr`.
+    fn read_value(
+        &self,
+        shape: &Shape,
+        known: &Knowledge,
+        value: Value,
+        definition: Definition,
+    ) -> Option<Reading> {
+        let all = limits(shape.function.type_of(value))?;
+        if let Some(constant) = known.range(value).as_point().and_then(LinExpr::constant) {
+            return Some(Reading::Term(constant));
+        }
+        let Some((op, place)) = definition else { return Some(Reading::Atom(Meaning::Passed)) };
+        let anything = || Reading::Atom(Meaning::Within(Box::new(all)));
+        Some(self.read_op(shape, known, value, op, place).unwrap_or_else(anything))
+    }
+
     /// `None` if the value may be anything.
-    fn read(
+    fn read_op(
         &self,
         shape: &Shape,
         known: &Knowledge,
@@ -230,6 +234,18 @@ impl Terms {
             None => Some(Reading::Atom(Meaning::Applied(operator(op)?, a, b, wrap))),
         }
     }
+}
+
+/// Every value, after those that its operation reads.
+fn definitions_in_order<'m>(shape: &Shape<'m>) -> impl Iterator<Item = (Value, Definition<'m>)> {
+    shape.cfg.order().iter().flat_map(|&block| {
+        let data = &shape.function.blocks[block];
+        let results = data.insts.iter().flat_map(|inst| {
+            let places = inst.results.iter().enumerate();
+            places.map(|(place, &value)| (value, Some((&inst.op, place))))
+        });
+        data.params.iter().map(|&param| (param, None)).chain(results)
+    })
 }
 
 /// The values that are compared, and also stored or passed to a block. As an atom, the sum in

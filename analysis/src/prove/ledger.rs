@@ -14,6 +14,10 @@ const MAX_FROM_LIST: usize = 14;
 /// Guards just above a query that names no atom, which must contradict one another.
 const MAX_CONTEXT: usize = 4;
 
+/// The places of what is near and what is far, wherever there is one of each.
+const NEAR: usize = 0;
+const FAR: usize = 1;
+
 /// The atoms of a near and of a far selection. The simplex's tableau is dense.
 const MAX_ATOMS: [usize; 2] = [16, 28];
 
@@ -27,6 +31,11 @@ struct Entry {
 
 /// Entries in the preorder of the dominator tree, each with the place of the nearest that dominates it.
 type List = Vec<(usize, Option<usize>)>;
+
+/// The place `start`, and then the places of the entries that dominate it, nearest first.
+fn chain_from(list: &List, start: Option<usize>) -> impl Iterator<Item = usize> {
+    std::iter::successors(start, |&place| list[place].1)
+}
 
 pub(super) struct Ledger<'a, 'm> {
     procedure: &'a Procedure<'m>,
@@ -60,16 +69,12 @@ impl<'a, 'm> Ledger<'a, 'm> {
         for atom in values(entry.constraint.vars()) {
             let is_computed =
                 matches!(terms.meaning(atom), Meaning::Applied(..) | Meaning::Sum(..));
-            let operands =
-                terms.inputs(atom).into_iter().filter(|_| is_computed).map(|operand| (operand, 1));
-            for (indexed, kind) in
-                operands.chain([(atom, usize::from(entry.is_far || rank(atom) != latest))])
-            {
+            let operands = terms.inputs(atom).into_iter().filter(|_| is_computed);
+            let own = if entry.is_far || rank(atom) != latest { FAR } else { NEAR };
+            for (indexed, kind) in operands.map(|operand| (operand, FAR)).chain([(atom, own)]) {
                 let list = &mut self.lists.entry(indexed).or_default()[kind];
-                let above =
-                    std::iter::successors(list.len().checked_sub(1), |&place| list[place].1).find(
-                        |&place| shape.dominates(self.entries[list[place].0].point, entry.point),
-                    );
+                let above = chain_from(list, list.len().checked_sub(1))
+                    .find(|&place| shape.dominates(self.entries[list[place].0].point, entry.point));
                 list.push((number, above));
             }
         }
@@ -81,7 +86,7 @@ impl<'a, 'm> Ledger<'a, 'm> {
         let later = list.partition_point(|&(number, _)| {
             shape.rank(self.entries[number].point) <= shape.rank(point)
         });
-        std::iter::successors(later.checked_sub(1), |&place| list[place].1)
+        chain_from(list, later.checked_sub(1))
             .map(|place| &self.entries[list[place].0])
             .skip_while(move |entry| !shape.dominates(entry.point, point))
             .take(MAX_FROM_LIST)
@@ -98,8 +103,8 @@ impl<'a, 'm> Ledger<'a, 'm> {
         reach: Reach,
     ) -> Selection {
         let Procedure { shape, terms, .. } = self.procedure;
-        let is_far = reach > Reach::Near;
-        let limit = MAX_ATOMS[usize::from(is_far)] + 2 * path.len();
+        let farthest = if reach > Reach::Near { FAR } else { NEAR };
+        let limit = MAX_ATOMS[farthest] + 2 * path.len();
         let mut selection = Selection::default();
         seeds.iter().for_each(|&atom| selection.add_atom(atom));
         let above = shape
@@ -118,19 +123,18 @@ impl<'a, 'm> Ledger<'a, 'm> {
             path.iter().map(|edge| shape.end(edge.from)).chain([point]).collect();
         // Every atom that the near lists lead to comes before any that a far list does.
         let mut visited = [0, 0];
-        while let Some(kind) =
-            (0..=usize::from(is_far)).find(|&kind| visited[kind] < selection.atoms.len())
+        while let Some(kind) = (NEAR..=farthest).find(|&kind| visited[kind] < selection.atoms.len())
         {
             let atom = selection.atoms[visited[kind]];
             visited[kind] += 1;
-            if kind == 0 {
+            if kind == NEAR {
                 self.add_passed(&mut selection, atom, path);
                 let inputs = terms.inputs(atom);
                 if selection.atoms.len() + inputs.len() <= limit {
                     inputs.into_iter().for_each(|input| selection.add_atom(input));
                 }
             }
-            for list in self.lists.get(&atom).map(|lists| &lists[kind]).into_iter() {
+            if let Some(list) = self.lists.get(&atom).map(|lists| &lists[kind]) {
                 for entry in points.iter().flat_map(|&point| self.holding(list, point)) {
                     selection.add(&entry.constraint, entry.source, limit);
                 }
@@ -196,7 +200,7 @@ fn is_corner(fact: &Constraint) -> bool {
     })
 }
 
-/// `n & ~7` is a multiple of 8.
+/// `n & ~7` is a multiple of 8: the bits below the mask's lowest are clear, whatever the sign.
 fn alignment(procedure: &Procedure, atom: Value) -> Option<Constraint> {
     let &Meaning::Applied(Operator::And, a, b, _) = procedure.terms.meaning(atom) else {
         return None;
@@ -216,9 +220,7 @@ fn entries(procedure: &Procedure) -> Vec<Entry> {
         }
     };
     for &block in shape.cfg.order() {
-        for edge in
-            shape.sole_entry(block).into_iter().filter(|&edge| shape.destination(edge) == block)
-        {
+        if let Some(edge) = shape.sole_entry(block) {
             for constraint in procedure.guard(edge) {
                 add(Point { block, after: 0 }, constraint.clone(), Source::Guard(edge), false);
             }

@@ -1,6 +1,6 @@
 //! The facts at observed points, over the variables that the source has there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use fencepost_domains::{AnyDomain, Budget, Constraint, Context, Domain, LinExpr, Simplex, Var};
 use fencepost_ir::{FuncId, Function, Module, Op, Point, Position, Value};
@@ -43,9 +43,9 @@ pub(super) fn invariants(original: &Module, study: &Study) -> Vec<Invariant> {
         vec![BTreeMap::new(); study.observations.len()];
     for (stage, observations) in by_stage.iter_mut().zip(&study.observations) {
         for (id, point, seen) in &observations.visits {
-            describe_copy(study, *id, *point)
-                .into_iter()
-                .for_each(|(key, _)| stage.entry(key).or_default().push(seen));
+            if let Some((key, _)) = describe_copy(study, *id, *point) {
+                stage.entry(key).or_default().push(seen);
+            }
         }
     }
     let mut invariants = BTreeMap::new();
@@ -77,8 +77,7 @@ pub(super) fn invariants(original: &Module, study: &Study) -> Vec<Invariant> {
 pub(super) fn trace(study: &Study) -> Vec<Iterate> {
     let iterates = study.iterates.iter().filter_map(|(domain, id, point, step, seen)| {
         let (key, variables) = describe_copy(study, *id, *point)?;
-        let cases = seen.cases.clone().unwrap_or_else(|| vec![seen.constraints.clone()]);
-        let cases = tidied(cases, &study.expanded.module.functions[*id], &variables);
+        let cases = tidied(seen.to_cases(), &study.expanded.module.functions[*id], &variables);
         Some(Iterate {
             domain: domain.to_string(),
             step: *step,
@@ -91,23 +90,13 @@ pub(super) fn trace(study: &Study) -> Vec<Iterate> {
 /// The visits' own cases if the domain keeps cases apart, and otherwise their join.
 fn cases_of(domain: &AnyDomain, visits: &[&Projection]) -> Vec<Vec<Constraint>> {
     if visits.len() <= 1 || visits.iter().any(|visit| visit.cases.is_some()) {
-        return visits
-            .iter()
-            .flat_map(|visit| {
-                visit.cases.clone().unwrap_or_else(|| vec![visit.constraints.clone()])
-            })
-            .collect();
+        return visits.iter().flat_map(|visit| visit.to_cases()).collect();
     }
     let all = || visits.iter().flat_map(|visit| &visit.constraints);
     let mut context = Context::default();
     context.rows = all().filter_map(expression).map(LinExpr::without_offset).collect();
-    context.packs = vec![
-        all()
-            .flat_map(Constraint::vars)
-            .collect::<std::collections::BTreeSet<_>>()
-            .into_iter()
-            .collect(),
-    ];
+    let mentioned: BTreeSet<Var> = all().flat_map(Constraint::vars).collect();
+    context.packs = vec![mentioned.into_iter().collect()];
     context.budget = Budget::new(STEPS_FOR_A_POINT);
     let top = domain.top(&context);
     let states = visits.iter().map(|visit| {

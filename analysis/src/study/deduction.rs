@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use fencepost_domains::LinExpr;
+use fencepost_domains::{Constraint, LinExpr};
 use fencepost_ir::{Edge, Terminator, Value, Wrap};
 use rustc_hash::FxHashSet;
 
@@ -27,7 +27,9 @@ impl Study<'_> {
                 // One copy of a check keeps them all, so the others can wait for a later stage.
                 let site = procedure.shape.site(number).filter(|site| !kept.contains(site))?;
                 let (refuted, is_proved) = refuted(procedure, prover, number, reach);
-                kept.extend((!is_proved).then_some(site));
+                if !is_proved {
+                    kept.insert(site);
+                }
                 Some((number, refuted))
             };
             procedure.open_checks().filter_map(attempt).collect()
@@ -35,6 +37,7 @@ impl Study<'_> {
         self.deduce(is_open, find, |procedure, (number, refuted)| {
             let violations = &procedure.obligations[number].violations;
             let outcome = &mut procedure.known.outcomes[number];
+            // An empty violation is refuted only by a contradiction in what leads to the check.
             if refuted != 0 && violations.iter().all(Vec::is_empty) {
                 *outcome = Outcome::Unreachable;
             }
@@ -102,10 +105,15 @@ impl Study<'_> {
 fn refuted(procedure: &Procedure, prover: &Prover, number: usize, reach: Reach) -> (u8, bool) {
     let places = 0..procedure.obligations[number].violations.len();
     let open = places.filter(|&place| !procedure.known.outcomes[number].rules_out(place));
-    open.fold((0, true), |(set, is_all), place| {
-        let is_refuted = prover.refutes(Query::violation(procedure, number, place), reach);
-        (set | u8::from(is_refuted) << place, is_all && is_refuted)
-    })
+    let (mut set, mut is_all) = (0, true);
+    for place in open {
+        if prover.refutes(Query::violation(procedure, number, place), reach) {
+            set |= 1 << place;
+        } else {
+            is_all = false;
+        }
+    }
+    (set, is_all)
 }
 
 fn wrapping_sums<'a>(procedure: &'a Procedure) -> impl Iterator<Item = (Value, &'a LinExpr)> {
@@ -119,15 +127,10 @@ fn wrapping_sums<'a>(procedure: &'a Procedure) -> impl Iterator<Item = (Value, &
 
 fn never_wraps(procedure: &Procedure, prover: &Prover, atom: Value, sum: &LinExpr) -> bool {
     let shape = &procedure.shape;
-    shape.definitions.point(atom).zip(shape.function.type_of(atom).limits()).is_some_and(
-        |(point, (lo, hi))| {
-            [at_least(sum, hi + 1), at_most(sum, lo - 1)].iter().all(|outside| {
-                outside.as_ref().is_some_and(|outside| {
-                    procedure.excludes(outside)
-                        || prover
-                            .refutes(Query::new(point, std::slice::from_ref(outside)), Reach::Near)
-                })
-            })
-        },
-    )
+    let Some(point) = shape.definitions.point(atom) else { return false };
+    let Some((lo, hi)) = shape.function.type_of(atom).limits() else { return false };
+    let is_refuted = |outside: Constraint| {
+        procedure.excludes(&outside) || prover.refutes(Query::new(point, &[outside]), Reach::Near)
+    };
+    at_least(sum, hi + 1).is_some_and(is_refuted) && at_most(sum, lo - 1).is_some_and(is_refuted)
 }

@@ -10,6 +10,7 @@ use super::{Allowance, Observations, Study};
 use crate::backward;
 use crate::engine::{Engine, Findings, Iteration, Transfer};
 use crate::plan::{Hints, Plan, Purpose, Split};
+use crate::procedure::Procedure;
 
 pub(super) struct Stage {
     pub(super) name: Rc<str>,
@@ -66,17 +67,15 @@ impl Study<'_> {
         let calls = &self.expanded.calls;
         let mut schedule = Schedule::default();
         for group in calls.groups() {
-            let is_wanted =
-                group.iter().filter_map(|id| self.procedures.get(id)).any(|procedure| {
-                    stage.is_whole
-                        || procedure.goals(stage.has_limits).next().is_some()
-                        || calls
-                            .callees(procedure.shape.id)
-                            .iter()
-                            .any(|&callee| schedule.is_wanted[callee])
-                        || stage.is_shown
-                            && procedure.shape.ops().any(|(_, op)| matches!(op, Op::Observe(..)))
-                });
+            let wants = |procedure: &Procedure| {
+                let callees = calls.callees(procedure.shape.id);
+                stage.is_whole
+                    || procedure.goals(stage.has_limits).next().is_some()
+                    || stage.is_shown && procedure.shape.is_observed()
+                    // What a function requires is true only if every caller has been run.
+                    || callees.iter().any(|&callee| schedule.is_wanted[callee])
+            };
+            let is_wanted = group.iter().filter_map(|id| self.procedures.get(id)).any(wants);
             group.iter().for_each(|&id| schedule.is_wanted[id] = is_wanted);
         }
         for group in

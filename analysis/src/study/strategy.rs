@@ -4,7 +4,6 @@ use fencepost_domains::{
     AnyDomain, Congruence, Disjunction, Interval, KnownBits, Lifted, Operator, Polyhedra, Product,
     Zone,
 };
-use fencepost_ir::Op;
 
 use super::stage::Stage;
 use super::{Allowance, Study};
@@ -83,13 +82,7 @@ impl Study<'_> {
         self.deduce_checks(&"linear arithmetic".into(), Reach::Near);
         self.repeat(&intervals);
         self.deduce_checks(&"linear arithmetic".into(), Reach::Far);
-        let observes = self
-            .expanded
-            .module
-            .functions
-            .values()
-            .flat_map(|f| f.insts())
-            .any(|inst| matches!(inst.op, Op::Observe(..)));
+        let observes = self.procedures.values().any(|procedure| procedure.shape.is_observed());
         for stage in self.slice_stages() {
             // A stage that goes by cases costs more than the one before it.
             let is_wanted =
@@ -170,18 +163,14 @@ impl Study<'_> {
 
     /// Whether a sum has turned out exact, or a load to have a narrower range, since this was asked.
     fn has_new_inputs(&mut self) -> bool {
-        self.procedures.values_mut().fold(false, |found, procedure| {
-            let id = procedure.shape.id;
-            let mut loads = procedure
-                .shape
-                .function
-                .values
-                .keys()
-                .filter(|&value| procedure.known.is_defined(value));
-            let is_narrower = loads
-                .any(|load| !procedure.known.range(load).is_within(self.memory.range(id, load)));
-            std::mem::take(&mut procedure.known.has_new_sums) || is_narrower || found
-        })
+        let mut found = false;
+        for (&id, Procedure { shape, known, .. }) in &mut self.procedures {
+            found |= std::mem::take(&mut known.has_new_sums);
+            found |= shape.function.values.keys().any(|load| {
+                known.is_defined(load) && !known.range(load).is_within(self.memory.range(id, load))
+            });
+        }
+        found
     }
 
     fn infer_inductions(&mut self) {
@@ -194,12 +183,11 @@ impl Study<'_> {
 
 /// Whether an open check is directly about the result of a bitwise operation.
 fn tests_bits(procedure: &Procedure) -> bool {
-    procedure.goals(false).flat_map(|number| procedure.obligations[number].atoms(procedure)).any(
-        |atom| {
-            matches!(
-                procedure.terms.meaning(atom),
-                Meaning::Applied(Operator::And | Operator::Or | Operator::Xor, ..)
-            )
-        },
-    )
+    let is_bitwise = |atom| {
+        use Operator::{And, Or, Xor};
+        matches!(procedure.terms.meaning(atom), Meaning::Applied(And | Or | Xor, ..))
+    };
+    procedure
+        .goals(false)
+        .any(|number| procedure.obligations[number].atoms(procedure).any(is_bitwise))
 }

@@ -86,10 +86,9 @@ fn finish(explanation: &mut Explanation, has_pieces: bool) {
     for argument in arguments.iter().take(if has_pieces { usize::MAX } else { 1 }) {
         let is_new = argument.callers == arguments[0].callers
             && !conditions.contains(&argument.condition.as_str());
-        conditions.extend(
-            (is_new && !["0", "1"].contains(&argument.condition.as_str()))
-                .then_some(&argument.condition[..]),
-        );
+        if is_new && !["0", "1"].contains(&argument.condition.as_str()) {
+            conditions.push(&argument.condition);
+        }
     }
     if !conditions.is_empty() {
         explanation.condition = conditions.join(" && ");

@@ -67,7 +67,10 @@ fn drop_stale_callers(
     passed: &SecondaryMap<FuncId, Passed>,
 ) {
     let reachable: FxHashSet<FuncId> = calls.bottom_up().collect();
-    let is_stale = |inst: &Inst| matches!(inst.op, Op::Call(callee, _) if !passed[callee].arguments.is_empty());
+    let is_stale = |inst: &Inst| match inst.op {
+        Op::Call(callee, _) => !passed[callee].arguments.is_empty(),
+        _ => false,
+    };
     for (id, function) in &mut module.functions {
         if !reachable.contains(&id) && function.insts().any(is_stale) {
             function.blocks.clear();
