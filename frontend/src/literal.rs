@@ -7,6 +7,8 @@ use fencepost_ir::Type;
 pub(crate) enum Number {
     /// An `I32`, `U32`, `I64` or `U64`, with the number of `l`s in its suffix.
     Integer { value: i128, ty: Type, longs: u8 },
+    /// A decimal without a `u` that no signed type holds. gcc makes it an `__int128`.
+    Oversized(u64),
     /// An `F32`, already rounded, or an `F64`.
     Float { value: f64, ty: Type },
     /// A float with the suffix `l`, rounded to an `F64`.
@@ -38,7 +40,11 @@ pub(crate) fn number(spelling: &str) -> Result<Number, String> {
     }
     let value = u64::from_str_radix(digits, radix)
         .map_err(|_| format!("`{spelling}` is too large for any integer type"))?;
-    let (value, is_unsigned) = (i128::from(value), suffix.contains('u'));
+    let is_unsigned = suffix.contains('u');
+    if radix == 10 && !is_unsigned && i64::try_from(value).is_err() {
+        return Ok(Number::Oversized(value));
+    }
+    let value = i128::from(value);
     let suits = |ty: &Type| {
         (longs.is_empty() || ty.bits() == 64)
             && (if ty.is_signed() { !is_unsigned } else { is_unsigned || radix != 10 })

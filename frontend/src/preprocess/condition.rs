@@ -242,6 +242,7 @@ impl Evaluator<'_> {
                     let is_unsigned = spelling.contains(['u', 'U']) || value > i64::MAX.into();
                     Integer { bits: value as u64, is_unsigned }
                 }
+                Number::Oversized(bits) => Integer { bits, is_unsigned: true },
                 _ => return Err(self.expected("an integer", token)),
             },
             _ => return Err(self.expected("an operand", token)),

@@ -9,6 +9,7 @@ enum colour { RED, GREEN = 5, BLUE };
 enum sign { MINUS = -1, PLUS = 1 };
 
 int main(void) {
+    printf("%d %ld\n", 0 > -9223372036854775808, (long)(-9223372036854775808 / 2));
     char c = CHAR_MAX;
     unsigned short s = USHRT_MAX;
     c++, s++;

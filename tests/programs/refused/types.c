@@ -3,6 +3,7 @@ int conflicting;
 long conflicting; //~ error conflicts with `int`
 int early = conflicting + 1; //~ error must be a constant
 int sized[early]; //~ error must be an integer constant
+unsigned long huge = 18446744073709551615; //~ error write `18446744073709551615u`
 int crowded[2] = {1, 2, 3}; //~ error more values
 
 int pair(int a, int b);

@@ -90,6 +90,9 @@ impl Parser<'_, '_> {
                 .name()
                 .map(|_| self.checker.unsupported(Feature::ComputedGoto, token.span));
         }
+        if let Some(least) = self.least_long() {
+            return Ok(least);
+        }
         if let Some(op) = step_operator(token.kind) {
             let (operand, span) = self.operand_of_prefix()?;
             return Ok(settle(self.checker.step(op, UpdateForm::Prefix, operand, span)));

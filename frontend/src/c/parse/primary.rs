@@ -64,12 +64,30 @@ impl Parser<'_, '_> {
             Ok(Number::Integer { value, ty, longs }) => {
                 (Constant::Int(value), integer_type(ty, longs))
             }
+            Ok(Number::Oversized(value)) => {
+                let message = format!("`{value}` is too large for a signed type: write `{value}u`");
+                return self.checker.invalid(span, message);
+            }
             Ok(Number::Float { value, ty: ir::Type::F32 }) => (Constant::Float(value), Type::FLOAT),
             Ok(Number::Float { value, .. }) => (Constant::Float(value), Type::DOUBLE),
             Ok(Number::LongDouble(value)) => (Constant::Float(value), Type::LONG_DOUBLE),
             Err(message) => return self.checker.invalid(span, message),
         };
         self.checker.expr(ExprKind::Literal(value), ty, span)
+    }
+
+    /// Reads `-9223372036854775808`, which is a `long` although its digits alone are not.
+    pub(super) fn least_long(&mut self) -> Option<ExprId> {
+        let digits = self.ahead(1);
+        let is_least = self.sees(TokenKind::Minus)
+            && digits.kind == TokenKind::Number
+            && literal::number(&self.checker.names[digits.symbol])
+                == Ok(Number::Oversized(1 << 63));
+        is_least.then(|| {
+            let start = self.bump().span;
+            self.bump();
+            self.checker.integer(i64::MIN.into(), Type::LONG, self.since(start))
+        })
     }
 
     /// Reads neighbouring string literals as one.
