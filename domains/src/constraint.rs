@@ -85,14 +85,15 @@ impl Constraint {
     }
 
     /// The variables that the condition is about.
+    #[inline]
     pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
-        let (expr, var) = match self {
+        let (terms, var) = match self {
             Self::NonNegative(e) | Self::Zero(e) | Self::NonZero(e) | Self::Multiple(e, _) => {
-                (Some(e), None)
+                (e.terms(), None)
             }
-            Self::OneOf(var, _) | Self::Bits { var, .. } => (None, Some(*var)),
+            Self::OneOf(var, _) | Self::Bits { var, .. } => (&[][..], Some(*var)),
         };
-        expr.into_iter().flat_map(LinExpr::vars).chain(var)
+        terms.iter().map(|term| term.0).chain(var)
     }
 
     /// Whether the condition holds at a point, or `None` if evaluating it overflows.

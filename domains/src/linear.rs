@@ -51,11 +51,13 @@ impl LinExpr {
     }
 
     /// The variables with their coefficients, sorted by variable.
+    #[inline]
     pub fn terms(&self) -> &[(Var, i128)] {
         &self.terms
     }
 
     /// The variables, in order.
+    #[inline]
     pub fn vars(&self) -> impl Iterator<Item = Var> + '_ {
         self.terms.iter().map(|&(var, _)| var)
     }
@@ -66,16 +68,19 @@ impl LinExpr {
     }
 
     /// The coefficient of `var`, which is zero if it does not occur.
+    #[inline]
     pub fn coefficient(&self, var: Var) -> i128 {
         self.terms.iter().find(|term| term.0 == var).map_or(0, |term| term.1)
     }
 
     /// The value, if there is no variable.
+    #[inline]
     pub fn as_constant(&self) -> Option<i128> {
         self.terms.is_empty().then_some(self.constant)
     }
 
     /// The variable, if that is the whole expression.
+    #[inline]
     pub fn as_var(&self) -> Option<Var> {
         match (self.terms.as_slice(), self.constant) {
             (&[(var, 1)], 0) => Some(var),

@@ -16,6 +16,7 @@ pub struct Edge {
 
 impl Edge {
     /// Where the edge goes in `function`.
+    #[inline]
     pub fn target(self, function: &Function) -> &Target {
         &function.blocks[self.from].terminator.targets()[self.index]
     }
@@ -47,6 +48,7 @@ impl Cfg {
     }
 
     /// The edges into `block` from reachable blocks.
+    #[inline]
     pub fn incoming(&self, block: Block) -> &[Edge] {
         &self.incoming[block]
     }

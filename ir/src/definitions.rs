@@ -34,17 +34,20 @@ impl<'f> Definitions<'f> {
     }
 
     /// The first point at which `value` exists: the start of its block, for a parameter.
+    #[inline]
     pub fn point(&self, value: Value) -> Option<Point> {
         self.points[value]
     }
 
     /// The operation that defines `value`, unless it is a parameter.
+    #[inline]
     pub fn op(&self, value: Value) -> Option<&'f Op> {
         let Point { block, after } = self.point(value)?;
         Some(&self.function.blocks[block].insts[after.checked_sub(1)?].op)
     }
 
     /// The value of which `value` is a copy, through any number of copies.
+    #[inline]
     pub fn original(&self, mut value: Value) -> Value {
         while let Some(&Op::Copy(source)) = self.op(value) {
             value = source;
@@ -53,6 +56,7 @@ impl<'f> Definitions<'f> {
     }
 
     /// The integer that `value` is defined to be.
+    #[inline]
     pub fn constant(&self, value: Value) -> Option<i128> {
         match self.op(self.original(value))? {
             Op::Int(constant) => Some(*constant),

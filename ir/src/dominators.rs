@@ -45,6 +45,7 @@ impl Dominators {
     }
 
     /// The closest block that strictly dominates `block`.
+    #[inline]
     pub fn parent(&self, block: Block) -> Option<Block> {
         self.parent[block]
     }
@@ -55,6 +56,7 @@ impl Dominators {
     }
 
     /// Whether every path to the reachable block `below` passes `above`, or ends there.
+    #[inline]
     pub fn dominates(&self, above: Block, below: Block) -> bool {
         self.subtree[above].contains(&self.subtree[below].start)
     }

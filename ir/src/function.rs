@@ -105,6 +105,7 @@ pub enum Terminator {
 
 impl Terminator {
     /// Where control may go.
+    #[inline]
     pub fn targets(&self) -> &[Target] {
         match self {
             Self::Jump(target) => std::slice::from_ref(target),
@@ -115,6 +116,7 @@ impl Terminator {
     }
 
     /// Where control may go, for editing.
+    #[inline]
     pub fn targets_mut(&mut self) -> &mut [Target] {
         match self {
             Self::Jump(target) => std::slice::from_mut(target),
@@ -166,6 +168,7 @@ impl Function {
     }
 
     /// The type of `value`.
+    #[inline]
     pub fn type_of(&self, value: Value) -> Type {
         self.values[value].ty
     }

@@ -230,6 +230,7 @@ impl Op {
     }
 
     /// Whether the operation must run even if its results are unused.
+    #[inline]
     pub fn has_effect(&self) -> bool {
         match self {
             Self::Builtin(builtin, ..) => builtin.has_effect(),

@@ -68,6 +68,7 @@ const VECTORS: [(Type, Type); 10] = [
 
 impl Type {
     /// The size in bytes.
+    #[inline]
     pub fn bytes(self) -> u32 {
         match self {
             Self::Bool | Self::I8 | Self::U8 => 1,
@@ -102,26 +103,31 @@ impl Type {
     }
 
     /// The size in bits.
+    #[inline]
     pub fn bits(self) -> u32 {
         self.bytes() * 8
     }
 
     /// Whether this is an integer type, [`Type::Bool`] included.
+    #[inline]
     pub fn is_integer(self) -> bool {
         self.limits().is_some()
     }
 
     /// Whether this is a signed integer type.
+    #[inline]
     pub fn is_signed(self) -> bool {
         matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::I64)
     }
 
     /// Whether this is a floating-point type.
+    #[inline]
     pub fn is_float(self) -> bool {
         matches!(self, Self::F32 | Self::F64)
     }
 
     /// The least and greatest value of an integer type.
+    #[inline]
     pub fn limits(self) -> Option<(i128, i128)> {
         let count = || 1i128 << self.bits();
         match self {

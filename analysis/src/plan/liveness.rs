@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fencepost_domains::{Constraint, Var};
 use fencepost_ir::{Block, Op, Value};
+use smallvec::SmallVec;
 
 use super::{Action, Plan, Step};
 use crate::arithmetic::{value, values, var};
@@ -12,17 +13,28 @@ use crate::procedure::{Meaning, Procedure};
 /// Pairs of a block and a variable that is live in it. Past this, further atoms are not tracked.
 const MAX_PAIRS: usize = 20_000_000;
 
+type Used = SmallVec<[Var; 4]>;
+
+/// What each step of a block uses, and what its edges do.
+struct BlockUses {
+    steps: Vec<Used>,
+    last: Used,
+}
+
 /// Fills in what is live and what dies in each block of `plan`.
 pub(super) fn fill(plan: &mut Plan, procedure: &Procedure) {
     let mut users: BTreeMap<Var, Vec<Block>> = BTreeMap::new();
+    let mut all_uses = Vec::new();
     for &block in procedure.shape.cfg.order() {
-        let steps = plan.blocks[block].steps.iter().flat_map(|step| uses(plan, procedure, step));
-        for used in steps.chain(final_uses(plan, procedure, block)) {
+        let steps = plan.blocks[block].steps.iter().map(|step| uses(plan, procedure, step));
+        let own = BlockUses { steps: steps.collect(), last: final_uses(plan, procedure, block) };
+        for &used in own.steps.iter().flatten().chain(&own.last) {
             let blocks = users.entry(used).or_default();
             if blocks.last() != Some(&block) {
                 blocks.push(block);
             }
         }
+        all_uses.push((block, own));
     }
     let mut pairs = 0;
     for (variable, mut pending) in users {
@@ -40,38 +52,43 @@ pub(super) fn fill(plan: &mut Plan, procedure: &Procedure) {
             }
         }
     }
-    procedure.shape.cfg.order().iter().for_each(|&block| fill_block(plan, procedure, block));
+    for (block, mut own) in all_uses {
+        for used in own.steps.iter_mut().chain([&mut own.last]) {
+            used.retain(|&mut variable| plan.tracks_all([variable].into_iter()));
+        }
+        fill_block(plan, procedure, block, own);
+    }
 }
 
-fn fill_block(plan: &mut Plan, procedure: &Procedure, block: Block) {
+fn fill_block(plan: &mut Plan, procedure: &Procedure, block: Block, uses: BlockUses) {
     let shape = &procedure.shape;
     let onward =
         shape.outgoing(block).flat_map(|edge| &plan.blocks[shape.destination(edge)].live_in);
-    let mut live: BTreeSet<Var> =
-        onward.copied().chain(final_uses(plan, procedure, block)).collect();
+    let mut live: BTreeSet<Var> = onward.copied().chain(uses.last).collect();
     let mut own = std::mem::take(&mut plan.blocks[block]);
     own.live_out = live.iter().copied().collect();
     own.params.retain(|&param| plan.tracks(param));
-    own.steps.retain(|step| !matches!(step.action, Action::Define(atom) if !plan.tracks(atom)));
-    for step in own.steps.iter_mut().rev() {
+    let is_dropped =
+        |step: &Step| matches!(step.action, Action::Define(atom) if !plan.tracks(atom));
+    for (step, used) in own.steps.iter_mut().zip(uses.steps).rev().filter(|(s, _)| !is_dropped(s)) {
         if let Action::Define(atom) = step.action
             && !live.remove(&var(atom))
         {
             step.dying.push(var(atom));
         }
-        step.dying
-            .extend(uses(plan, procedure, step).into_iter().filter(|&used| live.insert(used)));
+        step.dying.extend(used.into_iter().filter(|&used| live.insert(used)));
         if matches!(step.action, Action::Call { records: true } | Action::Observe | Action::Return)
         {
             step.live = live.iter().copied().collect();
         }
     }
+    own.steps.retain(|step| !is_dropped(step));
     own.unused = own.params.iter().map(|&param| var(param)).filter(|v| !live.contains(v)).collect();
     plan.blocks[block] = own;
 }
 
 /// The tracked variables that a step reads or constrains.
-fn uses(plan: &Plan, procedure: &Procedure, step: &Step) -> Vec<Var> {
+fn uses(plan: &Plan, procedure: &Procedure, step: &Step) -> Used {
     let shape = &procedure.shape;
     let atoms_of = |operands: &[Value]| -> Vec<Value> {
         operands.iter().flat_map(|&operand| procedure.terms.atoms(operand)).collect()
@@ -117,8 +134,8 @@ fn uses(plan: &Plan, procedure: &Procedure, step: &Step) -> Vec<Var> {
 }
 
 /// The tracked atoms that the edges out of `block` test or pass on.
-fn final_uses(plan: &Plan, procedure: &Procedure, block: Block) -> Vec<Var> {
-    let mut used = Vec::new();
+fn final_uses(plan: &Plan, procedure: &Procedure, block: Block) -> Used {
+    let mut used = Used::new();
     for edge in procedure.shape.outgoing(block) {
         used.extend(plan.guard(procedure, edge).flat_map(Constraint::vars));
         for (_, arg) in procedure.shape.passed(edge).filter(|&(param, _)| plan.tracks(param)) {
