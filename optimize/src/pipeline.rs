@@ -16,8 +16,8 @@ use crate::{Checks, Report};
 /// Each round of simplification can enable another, but little is left after this many.
 const MAX_ROUNDS: usize = 4;
 
-/// Past this many instructions a function outgrows the processor's cache, and a round costs twice
-/// as much for each. It gets one round at a time, and leaves the rest to the next pass's.
+/// Past this many instructions a function outgrows the processor's cache, and a pass costs twice as
+/// much for each. It is simplified one round at a time, and its loops are not tuned.
 const LARGE: usize = 20_000;
 
 /// A module between passes.
@@ -26,6 +26,7 @@ pub(crate) struct Pipeline {
     notes: SecondaryMap<FuncId, Notes>,
     /// The functions that have changed since they were last simplified.
     is_changed: SecondaryMap<FuncId, bool>,
+    skips_large: bool,
     checks: Checks,
     report: Report,
 }
@@ -33,7 +34,7 @@ pub(crate) struct Pipeline {
 impl Pipeline {
     pub(crate) fn new(module: Module, checks: Checks) -> Self {
         let (notes, is_changed) = (SecondaryMap::new(), SecondaryMap::with_default(true));
-        Self { module, notes, is_changed, checks, report: Report::default() }
+        Self { module, notes, is_changed, skips_large: false, checks, report: Report::default() }
     }
 
     pub(crate) fn apply(&mut self, analysis: &Analysis) {
@@ -63,17 +64,23 @@ impl Pipeline {
         }
         self.local("if-convert", if_convert::run);
         self.with_aliases("hoist", hoist::run);
-        self.with_aliases("carry", carry::run);
-        self.with_aliases("sink-stores", sink_stores::run);
-
-        self.local("addresses", addresses::run);
-        self.with_aliases("hoist", hoist::run);
-        self.with_aliases("vectorize", vectorize::run);
-        self.local("unroll", unroll::run);
+        self.tune_loops();
 
         // Simplifying would undo these.
         self.pass("extend", |body, _| extend::run(body));
         self.pass("sink", |body, _| sink::run(body));
+    }
+
+    fn tune_loops(&mut self) {
+        self.skips_large = true;
+        self.with_aliases("carry", carry::run);
+        self.with_aliases("sink-stores", sink_stores::run);
+        self.local("addresses", addresses::run);
+        self.with_aliases("hoist", hoist::run);
+        self.with_aliases("vectorize", vectorize::run);
+        let mut room = unroll::ROOM;
+        self.local("unroll", |body| unroll::run(body, &mut room));
+        self.skips_large = false;
     }
 
     /// Versions loops. A load that was behind a check can then be hoisted, and may be the
@@ -141,6 +148,9 @@ impl Pipeline {
     ) -> usize {
         let mut total = 0;
         for id in self.module.functions.keys() {
+            if self.skips_large && self.module.functions[id].size() > LARGE {
+                continue;
+            }
             let count = self.edit(id, &mut pass);
             self.is_changed[id] |= count > 0;
             total += count;

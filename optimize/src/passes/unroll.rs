@@ -23,16 +23,24 @@ const MAX_WHOLE_TRIPS: usize = 8;
 /// The size that those iterations may reach together.
 const MAX_WHOLE_SIZE: usize = 160;
 
-pub(crate) fn run(body: &mut Body) -> usize {
-    each_counted(body, |body, copier, blocks, counted| {
+/// The instructions that unrolling may add to a module in loops that no other loop is around.
+/// Few of those are hot, and a large program has many.
+pub(crate) const ROOM: usize = 3_000;
+
+/// `room` is what is left of [`ROOM`].
+pub(crate) fn run(body: &mut Body, room: &mut usize) -> usize {
+    each_counted(body, |body, copier, blocks, counted, is_nested| {
         let size = body.size(blocks);
         let copies = 1 << (MAX_SIZE / size).clamp(1, MAX_COPIES).ilog2();
+        let charge = if is_nested { 0 } else { copies * size };
         let is_worthwhile = copies > 1
+            && charge <= *room
             && !body.notes.batched.contains(&counted.counter)
             && !has_calls(body, blocks)
             && counted.may_run(body, 2 * copies)
             && body.may_grow(copies * size);
         if is_worthwhile {
+            *room -= charge;
             in_batches(body, copier, blocks, counted, copies);
         }
         is_worthwhile
@@ -41,7 +49,7 @@ pub(crate) fn run(body: &mut Body) -> usize {
 
 /// Replaces a loop of a few iterations by that many copies of its body.
 pub(crate) fn whole(body: &mut Body) -> usize {
-    each_counted(body, |body, copier, blocks, counted| {
+    each_counted(body, |body, copier, blocks, counted, _| {
         let size = body.size(blocks);
         let Some(trips) = counted.trips(body, MAX_WHOLE_TRIPS.min(MAX_WHOLE_SIZE / size)) else {
             return false;
@@ -57,15 +65,17 @@ pub(crate) fn whole(body: &mut Body) -> usize {
     })
 }
 
+/// Tells `transform` of each innermost counted loop, and whether it is inside another.
 fn each_counted(
     body: &mut Body,
-    transform: impl Fn(&mut Body, &mut Copier, &[Block], &Counted) -> bool,
+    mut transform: impl FnMut(&mut Body, &mut Copier, &[Block], &Counted, bool) -> bool,
 ) -> usize {
     let nest = Nest::new(body);
     let mut copier = Copier::default();
     let is_done = |&id: &LoopId| {
         let counted = Counted::new(body, &nest, id);
-        counted.is_some_and(|counted| transform(body, &mut copier, nest.loops.blocks(id), &counted))
+        let (blocks, is_nested) = (nest.loops.blocks(id), nest.loops[id].parent.is_some());
+        counted.is_some_and(|counted| transform(body, &mut copier, blocks, &counted, is_nested))
     };
     let count = nest.innermost().into_iter().filter(is_done).count();
     copier.repair(body);
@@ -146,7 +156,13 @@ mod tests {
 
     #[test]
     fn four_copies_keep_their_checks_and_share_a_test() {
-        run("n", super::run).loops_have(5, "store").loops_have(5, "check").loops_have(2, "branch");
+        let listing = run("n", |body| super::run(body, &mut { super::ROOM }));
+        listing.loops_have(5, "store").loops_have(5, "check").loops_have(2, "branch");
+    }
+
+    #[test]
+    fn an_outermost_loop_stays_when_the_module_has_no_room() {
+        run("n", |body| super::run(body, &mut 0)).has(1, "store");
     }
 
     #[test]
